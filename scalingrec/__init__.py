@@ -1,0 +1,1 @@
+"""Exact multivariate rational functions from black-box evaluations over finite fields."""

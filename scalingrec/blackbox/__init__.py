@@ -1,0 +1,1 @@
+"""Black boxes: whatever gives values at points modulo a prime."""

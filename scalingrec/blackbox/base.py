@@ -1,0 +1,28 @@
+"""What every black box offers."""
+
+from typing import NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+class Replies(NamedTuple):
+    """The answers to a batch: ``values[point, output]``, reduced, where ``defined[point]``.
+
+    Other rows hold anything. A box that has yet to see a defined point may not know how many
+    outputs it has, and then returns no columns.
+    """
+
+    values: NDArray[np.uint64]
+    defined: NDArray[np.bool_]
+
+
+class BlackBox(Protocol):
+    """A function from points to one value per output, modulo any odd prime below 2^63."""
+
+    @property
+    def n_variables(self) -> int: ...
+
+    def evaluate(self, prime: int, points: NDArray[np.uint64]) -> Replies:
+        """Answer one round: ``points[point, variable]`` is C-contiguous and reduced."""
+        ...

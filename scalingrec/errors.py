@@ -1,0 +1,21 @@
+"""The errors that scalingrec raises on purpose."""
+
+
+class ScalingrecError(Exception):
+    """The root of every error that is the input's fault or a limit's, and not a bug."""
+
+
+class InputError(ScalingrecError):
+    """A file, a text or an option cannot be used. The message names the place and the cause."""
+
+
+class EvaluatorError(ScalingrecError):
+    """The black box failed to answer, or broke the protocol."""
+
+
+class ReconstructionError(ScalingrecError):
+    """The values fit no rational function within the limits."""
+
+
+class LimitError(ReconstructionError):
+    """The limit on the degree, the probes or the primes was reached."""

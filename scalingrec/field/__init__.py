@@ -1,0 +1,1 @@
+"""Arithmetic modulo one word-size prime, and the way back to the rationals."""

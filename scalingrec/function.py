@@ -1,0 +1,93 @@
+"""The result of a reconstruction."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import flint
+
+Polynomial = Any  # flint.fmpz_mpoly in `integer_ring`
+
+
+def integer_ring(n_variables: int) -> Any:
+    """The ring of all results: variables are known by position, terms are in lexical order."""
+    return flint.fmpz_mpoly_ctx.get(("x", n_variables), "lex")
+
+
+@dataclass(frozen=True)
+class Factored:
+    """``content * product(factor ** power)`` in a form that depends on the function alone.
+
+    Over the rationals the factors are irreducible, primitive, distinct and sorted, and lead with
+    a positive coefficient; zero has no factors. An image modulo a prime has content 1 (or 0), and
+    at most a numerator and a monic denominator, whose coefficients lie in ``range(modulus)``.
+    """
+
+    n_variables: int
+    content: Fraction
+    factors: tuple[tuple[Polynomial, int], ...] = ()
+    modulus: int | None = None
+
+    @classmethod
+    def of(
+        cls, n_variables: int, content: Fraction, factors: Iterable[tuple[Polynomial, int]]
+    ) -> Factored:
+        """Bring any product of powers of integer polynomials to the fixed form.
+
+        >>> x, y = integer_ring(2).gens()
+        >>> f = Factored.of(2, Fraction(1), [(2 * y**2 - 2 * x**2, 1), (x + y, -2)])
+        >>> f.content, f.factors
+        (Fraction(-2, 1), ((x0 - x1, 1), (x0 + x1, -1)))
+        """
+        irreducible = []
+        for polynomial, power in factors:
+            number, parts = polynomial.factor()
+            content *= Fraction(int(number)) ** power
+            irreducible += [(part, int(times) * power) for part, times in parts]
+        return cls.of_irreducible(n_variables, content, irreducible)
+
+    @classmethod
+    def of_irreducible(
+        cls, n_variables: int, content: Fraction, factors: Iterable[tuple[Polynomial, int]]
+    ) -> Factored:
+        """As `of`, for factors that are irreducible, primitive and lead with a positive term."""
+        merged: list[list[Any]] = []
+        for polynomial, power in factors if content else ():
+            twin = next((pair for pair in merged if pair[0] == polynomial), None)
+            if twin is None:
+                merged.append([polynomial, power])
+            else:
+                twin[1] += power
+        merged.sort(key=lambda pair: _Place(pair[0]))
+        return cls(n_variables, content, tuple((f, power) for f, power in merged if power))
+
+    def expanded(self) -> tuple[Polynomial, Polynomial]:
+        """The numerator and the denominator, coprime over the integers."""
+        ring = integer_ring(self.n_variables)
+        numerator = ring.constant(self.content.numerator)
+        denominator = ring.constant(self.content.denominator)
+        for polynomial, power in self.factors:
+            if power > 0:
+                numerator *= polynomial**power
+            else:
+                denominator *= polynomial**-power
+        return numerator, denominator
+
+
+class _Place:
+    """Sorts short factors of low degree first, and reads terms only to break a tie."""
+
+    def __init__(self, polynomial: Polynomial) -> None:
+        self.polynomial = polynomial
+        self.size = len(polynomial), polynomial.total_degree()
+
+    def terms(self) -> Sequence[Any]:
+        return [([-e for e in monomial], c) for monomial, c in self.polynomial.terms()]
+
+    def __lt__(self, other: _Place) -> bool:
+        if self.size != other.size:
+            return self.size < other.size
+        return self.terms() < other.terms()

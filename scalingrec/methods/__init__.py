@@ -1,0 +1,1 @@
+"""Reconstruction methods. They see values only, and do no input or output."""

@@ -1,0 +1,51 @@
+"""What a caller tells the methods, and what it hears back while they run."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from scalingrec.errors import InputError
+
+if TYPE_CHECKING:
+    from scalingrec.function import Factored, Polynomial
+
+METHODS = ("auto", "scaling", "sparse")
+PRIME_BITS = range(20, 64)
+
+
+@dataclass(frozen=True)
+class Options:
+    """The points that are probed follow from these, limits aside, and from earlier values."""
+
+    method: str = "auto"
+    seed: int = 0
+    prime_bits: int = 63
+    modulus: int | None = None
+    factors: tuple[Polynomial, ...] = ()  # irreducible candidates
+    max_degree: int = 2000  # of a numerator or a denominator in any one variable
+    max_probes: int | None = None
+    max_primes: int = 1000
+
+    def __post_init__(self) -> None:
+        if self.method not in METHODS:
+            raise InputError(f"the method is one of {', '.join(METHODS)}, not {self.method!r}")
+        if self.prime_bits not in PRIME_BITS:
+            raise InputError(
+                f"primes have {PRIME_BITS[0]} to {PRIME_BITS[-1]} bits, not {self.prime_bits}"
+            )
+        if self.modulus is not None:
+            from scalingrec.field.primes import is_prime
+
+            if not (2 < self.modulus < 1 << 63 and is_prime(self.modulus)):
+                raise InputError(f"the modulus {self.modulus} is not an odd prime below 2^63")
+
+
+class Observer:
+    """Hears of a run's progress. Override what is of interest."""
+
+    def round(self, stage: str, prime: int, probes: int, ahead: int | None) -> None:
+        """A batch is about to be sent; about ``ahead`` more will follow in this stage, if known."""
+
+    def finished(self, output: int, function: Factored) -> None:
+        """An output has passed its final check."""
