@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -84,7 +84,7 @@ class _Place:
         self.polynomial = polynomial
         self.size = len(polynomial), polynomial.total_degree()
 
-    def terms(self) -> Sequence[Any]:
+    def terms(self) -> list[Any]:
         return [([-e for e in monomial], c) for monomial, c in self.polynomial.terms()]
 
     def __lt__(self, other: _Place) -> bool:
