@@ -1,0 +1,171 @@
+"""Replay a tape over blocks of points."""
+
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scalingrec.blackbox.base import Replies
+from scalingrec.field.jit import device, kernel
+from scalingrec.field.modular import Modulus, inverse, modulus, montgomery, scaled
+from scalingrec.tape.lanes import (
+    Vectors,
+    Words,
+    dot_1_vector,
+    dot_4_vectors,
+    dot_4_words,
+    has_vectors,
+)
+from scalingrec.tape.program import INVERT, Tape
+
+_BLOCK = 4 * Vectors.LANES  # points that go through the tape together
+# Work, in terms times points. Less does not pay for a thread; more would keep Ctrl-C waiting.
+_LEAST_WORK, _MOST_WORK = 1 << 20, 1 << 25
+_KEPT_TABLES = 16
+
+
+class TapeBox:
+    """The black box that a tape computes. A point at which it divides by zero is undefined.
+
+    >>> from scalingrec.graph import Graph
+    >>> from scalingrec.tape import compile_graph
+    >>> graph = Graph()
+    >>> tape = compile_graph(graph, [graph.product([(graph.variable("x"), -2)])], ["x"])
+    >>> values, defined = TapeBox(tape).evaluate(7, np.array([[0], [3]], dtype=np.uint64))
+    >>> defined.tolist(), int(values[1, 0])
+    ([False, True], 4)
+    """
+
+    def __init__(self, tape: Tape, threads: int = 1) -> None:
+        self.tape, self.threads = tape, threads
+        self._tables: dict[tuple[int, bool], NDArray[np.uint64] | None] = {}
+
+    @property
+    def n_variables(self) -> int:
+        return self.tape.n_variables
+
+    def evaluate(self, prime: int, points: NDArray[np.uint64]) -> Replies:
+        tape, vectors = self.tape, has_vectors()
+        if points.shape[1:] != (tape.n_variables,):
+            raise ValueError(f"points of shape {points.shape} for {tape.n_variables} variables")
+        points = np.require(points, np.uint64, "CW")  # any other kind would be compiled anew
+        table = self._table(prime, vectors)
+        values = np.empty((len(points), len(tape.outputs)), dtype=np.uint64)
+        defined = np.full(len(points), table is not None)
+        if table is None:
+            return Replies(values, defined)
+
+        def replay(part: slice) -> None:
+            registers = _registers(tape.n_registers + 1, len(points[part]), vectors)
+            code = tape.instructions, tape.terms, tape.outputs, table
+            m = modulus(prime)
+            _replay(*code, m, vectors, registers, points[part], values[part], defined[part])
+
+        parts = self._split(len(points))
+        if self.threads > 1 and len(parts) > 1:
+            with ThreadPoolExecutor(self.threads) as pool:
+                list(pool.map(replay, parts))
+        else:
+            for part in parts:
+                replay(part)
+        return Replies(values, defined)
+
+    def _table(self, prime: int, vectors: bool) -> NDArray[np.uint64] | None:
+        key, tables = (prime, vectors), self._tables
+        if key not in tables:
+            if len(tables) >= _KEPT_TABLES:
+                tables = self._tables = {}
+            tables[key] = self.tape.table(prime, Vectors.RADIX if vectors else Words.RADIX)
+        return tables[key]
+
+    def _split(self, n_points: int) -> list[slice]:
+        """Whole blocks for each call of the kernel, in equal shares for the threads."""
+        cost = len(self.tape.terms) + len(self.tape.outputs) + 1
+        n_parts = self.threads * (1 + n_points * cost // (self.threads * _MOST_WORK))
+        size = max(-(-n_points // n_parts), _LEAST_WORK // cost, 1)
+        size += -size % _BLOCK
+        return [slice(start, start + size) for start in range(0, n_points, size)]
+
+
+def _registers(count: int, n_points: int, vectors: bool) -> NDArray[np.uint64]:
+    """A row of lanes for each register, aligned with the cache's lines of eight words."""
+    step = Vectors.LANES if vectors else 4
+    width = _BLOCK if n_points > _BLOCK // 2 else n_points + -n_points % step
+    memory = np.empty(count * width + 7, dtype=np.uint64)
+    start = -(memory.ctypes.data // 8) % 8
+    return memory[start : start + count * width].reshape(count, width)
+
+
+@kernel
+def _replay(
+    instructions: Any,
+    terms: Any,
+    outputs: Any,
+    table: Any,
+    m: Modulus,
+    vectors: bool,
+    registers: Any,
+    points: Any,
+    values: Any,
+    defined: Any,
+) -> None:
+    width, n_variables = registers.shape[1], points.shape[1]
+    for first in range(0, len(points), width):
+        count = len(points) - first if first + width > len(points) else width
+        for lane in range(width):
+            point = first + lane if lane < count else first  # idle lanes repeat a point
+            for variable in range(n_variables):
+                registers[variable, lane] = points[point, variable]
+            registers[n_variables, lane] = 1
+        start = 0
+        for step in range(len(instructions)):
+            target, middle, end = (
+                instructions[step, 0],
+                instructions[step, 1],
+                instructions[step, 2],
+            )
+            if middle == INVERT:
+                _invert(
+                    registers, target, terms[start, 0], table[~INVERT], m, defined, first, count
+                )
+            elif not vectors:
+                for lane in range(0, count, 4):
+                    dot_4_words(registers, terms, table, m, (lane, target, start, middle, end))
+            elif count > _BLOCK // 2:
+                dot_4_vectors(registers, terms, table, m, (0, target, start, middle, end))
+            else:
+                for lane in range(0, count, 8):
+                    dot_1_vector(registers, terms, table, m, (lane, target, start, middle, end))
+            start = end
+        for lane in range(count):
+            for output in range(len(outputs)):
+                values[first + lane, output] = registers[outputs[output], lane]
+
+
+@device
+def _invert(
+    registers: Any,
+    target: int,
+    source: int,
+    numerator: Any,
+    m: Modulus,
+    defined: Any,
+    first: int,
+    count: int,
+) -> None:
+    """``numerator / source`` in every lane by one real inversion. The last register is scratch."""
+    scratch = len(registers) - 1
+    product = np.uint64(1)
+    for lane in range(count):
+        registers[scratch, lane] = product
+        if registers[source, lane]:
+            product = montgomery(product, registers[source, lane], m)
+        else:
+            defined[first + lane] = False
+    quotient = montgomery(inverse(product, m), scaled(numerator, m), m)
+    for lane in range(count - 1, -1, -1):
+        factor = registers[source, lane]
+        registers[target, lane] = montgomery(quotient, registers[scratch, lane], m)
+        if factor:
+            quotient = montgomery(quotient, factor, m)

@@ -1,0 +1,183 @@
+"""The inner loop, a sum of products at several points at once, written in LLVM's own terms.
+
+Numba has no vector types and no double words, and this loop needs one or the other.
+"""
+
+from functools import cache
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.core.registry import cpu_target
+from numba.extending import intrinsic
+
+Value = Any  # llvmlite.ir.Value
+
+_WORD, _DOUBLE_WORD = ir.IntType(64), ir.IntType(128)
+
+
+@cache
+def has_vectors() -> bool:
+    """Whether the processor that numba compiles for has AVX-512 with 52-bit multiplication."""
+    features = cpu_target.target_context.codegen().magic_tuple()[2].split(",")
+    return "+avx512ifma" in features and "+avx512dq" in features
+
+
+class Words:
+    """Portable arithmetic on one point. A sum is a double word kept below ``prime * 2^64``."""
+
+    RADIX, LANES, TYPE = 1 << 64, 1, _WORD
+
+    def __init__(self, builder: Any, prime: Value, inverse: Value) -> None:
+        self.builder, self.prime, self.inverse = builder, prime, inverse
+
+    def spread(self, word: Value) -> Value:
+        return word
+
+    def zero(self) -> list[Value]:
+        return [_WORD(0)] * 2
+
+    def accumulate(self, total: list[Value], x: Value, y: Value) -> list[Value]:
+        b = self.builder
+        low, high = (b.zext(word, _DOUBLE_WORD) for word in total)
+        whole = b.add(b.or_(low, b.shl(high, _DOUBLE_WORD(64))), self._product(x, y))
+        high = self._high(whole)
+        return [b.trunc(whole, _WORD), _smaller(b, high, b.sub(high, self.prime))]
+
+    def reduce(self, total: list[Value]) -> Value:
+        b, (low, high) = self.builder, total
+        result = b.sub(high, self._high(self._product(b.mul(low, self.inverse), self.prime)))
+        return _smaller(b, result, b.add(result, self.prime))
+
+    def _product(self, x: Value, y: Value) -> Value:
+        return self.builder.mul(*(self.builder.zext(word, _DOUBLE_WORD) for word in (x, y)))
+
+    def _high(self, whole: Value) -> Value:
+        return self.builder.trunc(self.builder.lshr(whole, _DOUBLE_WORD(64)), _WORD)
+
+
+class Vectors:
+    """Arithmetic on eight points. A sum is three digits in base 2^52, with carries put off.
+
+    The instructions multiply the low 52 bits of two words, and add the low or the high 52 bits of
+    the product to a third. Montgomery's reduction removes one digit and then half a digit.
+    """
+
+    RADIX, LANES, TYPE = 1 << 78, 8, ir.VectorType(_WORD, 8)
+
+    def __init__(self, builder: Any, prime: Value, inverse: Value) -> None:
+        self.builder = builder
+        self.prime, self.negated_inverse = self.spread(prime), self.spread(builder.neg(inverse))
+
+    def spread(self, word: Value) -> Value:
+        b, index = self.builder, ir.IntType(32)
+        vector = b.insert_element(self.TYPE(None), word, index(0))
+        return b.shuffle_vector(vector, vector, ir.VectorType(index, self.LANES)(None))
+
+    def zero(self) -> list[Value]:
+        return [self._all(0)] * 3
+
+    def accumulate(self, total: list[Value], x: Value, y: Value) -> list[Value]:
+        low, high, (t0, t1, t2) = self._add_low, self._add_high, total
+        x1, y1 = self._top(x), self._top(y)
+        return [
+            low(t0, x, y),
+            low(low(high(t1, x, y), x, y1), x1, y),
+            low(high(high(t2, x, y1), x1, y), x1, y1),
+        ]
+
+    def reduce(self, total: list[Value]) -> Value:
+        b, low, high, (t0, t1, t2) = self.builder, self._add_low, self._add_high, total
+        p, p1, zero, half = self.prime, self._top(self.prime), self._all(0), self._all(26)
+        # Adding q * prime clears the lowest digit, whose carry is thus known by rounding up.
+        q = low(zero, t0, self.negated_inverse)
+        t1 = low(high(b.add(t1, self._round_up(t0, 52)), q, p), q, p1)
+        t2 = high(t2, q, p1)
+        q = low(zero, t1, b.shl(self.negated_inverse, half))  # 26 bits, at the top of a digit
+        result = b.add(high(b.add(b.shl(t2, half), self._round_up(t1, 26)), q, p), b.mul(q, p1))
+        return _smaller(b, result, b.sub(result, p))
+
+    def _all(self, number: int) -> Value:
+        return self.TYPE([number] * self.LANES)
+
+    def _top(self, x: Value) -> Value:
+        return self.builder.lshr(x, self._all(52))
+
+    def _round_up(self, x: Value, bits: int) -> Value:
+        return self.builder.lshr(self.builder.add(x, self._all((1 << bits) - 1)), self._all(bits))
+
+    def _add_low(self, *operands: Value) -> Value:
+        return self._call("llvm.x86.avx512.vpmadd52l.uq.512", operands)
+
+    def _add_high(self, *operands: Value) -> Value:
+        return self._call("llvm.x86.avx512.vpmadd52h.uq.512", operands)
+
+    def _call(self, name: str, operands: tuple[Value, ...]) -> Value:
+        signature = ir.FunctionType(self.TYPE, [self.TYPE] * 3)
+        function = cgutils.get_or_insert_function(self.builder.module, signature, name)
+        return self.builder.call(function, operands)
+
+
+def _smaller(builder: Any, x: Value, y: Value) -> Value:
+    return builder.select(builder.icmp_unsigned("<", x, y), x, y)
+
+
+def _write_dot(
+    arithmetic: Words | Vectors, count: int, arrays: list[Value], width: Value, span: list[Value]
+) -> None:
+    """Emit one instruction's loops for ``count`` independent sums, whose latencies overlap."""
+    b = arithmetic.builder
+    registers, terms, table = arrays
+    lane, target, start, middle, end = span
+
+    def places(register: Value) -> list[Value]:
+        first = b.gep(registers, [b.add(b.mul(register, width), lane)])
+        first = b.bitcast(first, arithmetic.TYPE.as_pointer())
+        return [b.gep(first, [_WORD(k)]) for k in range(count)]
+
+    def read(register: Value) -> list[Value]:
+        return [b.load(place, align=8) for place in places(register)]
+
+    def constant(right: Value) -> list[Value]:
+        return [arithmetic.spread(b.load(b.gep(table, [b.not_(right)])))] * count
+
+    totals = [[cgutils.alloca_once_value(b, z) for z in arithmetic.zero()] for _ in range(count)]
+    for first, stop, read_right in (start, middle, constant), (middle, end, read):
+        with cgutils.for_range(b, stop, first) as loop:
+            term = b.gep(terms, [b.add(loop.index, loop.index)])
+            left, right = (b.sext(b.load(b.gep(term, [_WORD(k)])), _WORD) for k in range(2))
+            for total, x, y in zip(totals, read(left), read_right(right), strict=True):
+                digits = arithmetic.accumulate([b.load(slot) for slot in total], x, y)
+                for digit, slot in zip(digits, total, strict=True):
+                    b.store(digit, slot)
+    for total, place in zip(totals, places(target), strict=True):
+        b.store(arithmetic.reduce([b.load(slot) for slot in total]), place, align=8)
+
+
+def _dot(arithmetic: type[Words | Vectors], count: int) -> Any:
+    """``dot(registers, terms, table, m, (lane, target, start, middle, end))`` for kernels."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        if arithmetic is Words or has_vectors():
+            arrays = [
+                context.make_array(kind)(context, builder, array)
+                for kind, array in zip(signature.args[:3], arguments, strict=False)
+            ]
+            prime, inverse, _ = cgutils.unpack_tuple(builder, arguments[3])
+            _write_dot(
+                arithmetic(builder, prime, inverse),
+                count,
+                [array.data for array in arrays],
+                builder.extract_value(arrays[0].shape, 1),
+                cgutils.unpack_tuple(builder, arguments[4]),
+            )
+        return context.get_dummy_value()
+
+    def dot(typing_context: Any, registers: Any, terms: Any, table: Any, m: Any, span: Any) -> Any:
+        return types.void(registers, terms, table, m, types.UniTuple(types.int64, 5)), generate
+
+    return intrinsic(dot)
+
+
+dot_4_words, dot_1_vector, dot_4_vectors = _dot(Words, 4), _dot(Vectors, 1), _dot(Vectors, 4)

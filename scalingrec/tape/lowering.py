@@ -1,0 +1,204 @@
+"""From a graph to a program: shared powers and monomials, folded constants, long sums."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from gmpy2 import mpq
+
+from scalingrec.errors import InputError
+from scalingrec.graph import PRODUCT, SUM, VARIABLE, Graph
+from scalingrec.tape.program import (
+    ENTER,
+    FIRST_CONSTANT,
+    INVERT,
+    MAX_TERMS,
+    Program,
+    Rational,
+    Tape,
+)
+from scalingrec.tape.schedule import schedule
+
+Pair = tuple[int, int]
+Multiple = tuple[int, Rational]  # a value and the constant that it has yet to be multiplied by
+
+_FOLDED_BITS = 2048  # longer constants are not multiplied exactly, which would take quadratic time
+_NESTING = 4  # how many times over a sum is grouped by common factors
+
+
+def compile_graph(graph: Graph, outputs: Sequence[int], variables: Sequence[str]) -> Tape:
+    """A tape that computes the nodes ``outputs`` at points whose coordinates are ``variables``."""
+    builder = Builder(variables)
+    values = [builder.settle(multiple) for multiple in builder.lower(graph, outputs)]
+    return schedule(builder.program(), np.array(values, dtype=np.int32))
+
+
+class Builder:
+    """Writes a program. It is free to write what is never used: `schedule` drops that."""
+
+    def __init__(self, variables: Sequence[str]) -> None:
+        self._n_variables = len(variables)
+        self._starts = [0] * (len(variables) + 2)
+        self._terms: list[int] = []
+        self._constants: dict[Rational, int] = {}
+        self._divisors: set[int] = set()
+        self._products: dict[Pair, int] = {}
+        self._halves: dict[int, Pair] = {}
+        self._uses: dict[int, int] = {}
+        self._variables = {name: self._single(i, ENTER) for i, name in enumerate(variables)}
+        self.one = self._single(len(variables), ENTER)
+
+    def program(self) -> Program:
+        return Program(
+            self._n_variables,
+            np.array(self._starts, dtype=np.int32) // 2,
+            np.array(self._terms, dtype=np.int32).reshape(-1, 2),
+            tuple(self._constants),
+            tuple(sorted(self._divisors)),
+        )
+
+    def constant(self, number: Rational) -> int:
+        """The right half of a term that multiplies by this number."""
+        return self._constants.setdefault(number, FIRST_CONSTANT - len(self._constants))
+
+    def settle(self, multiple: Multiple) -> int:
+        value, scale = multiple
+        return value if scale == 1 else self._single(value, self.constant(scale))
+
+    def lower(self, graph: Graph, outputs: Sequence[int]) -> list[Multiple]:
+        """Write what the nodes ``outputs`` need."""
+        kinds, operands = graph.kinds, graph.operands
+        uses = _count_uses(graph, outputs)
+        lowered: list[Multiple] = [(self.one, 1)] * len(graph)
+        powers: dict[Pair, Multiple] = {}
+        for node in sorted(uses):
+            if kinds[node] == SUM:
+                lowered[node] = self._sum(operands[node], lowered)
+            elif kinds[node] == PRODUCT:
+                lowered[node] = self._product(operands[node], lowered, powers)
+            elif operands[node] in self._variables:
+                lowered[node] = self._variables[operands[node]], 1
+            else:
+                raise InputError(f"{operands[node]} occurs, but is not among the variables")
+            value = lowered[node][0]
+            self._uses[value] = self._uses.get(value, 0) + uses[node]
+        return [lowered[node] for node in outputs]
+
+    def _product(
+        self, factors: Sequence[Pair], lowered: list[Multiple], powers: dict[Pair, Multiple]
+    ) -> Multiple:
+        """Multiply from the left, so that monomials which begin alike share that part."""
+        value, scale = self.one, 1
+        for factor in factors:
+            if factor not in powers:
+                powers[factor] = self._power(lowered[factor[0]], factor[1])
+            power, number = powers[factor]
+            value = self._multiply(value, power)
+            if number != 1:
+                value, scale = self._scale((value, scale), number)
+        return value, scale
+
+    def _scale(self, multiple: Multiple, number: Rational) -> Multiple:
+        value, scale = multiple
+        if _bits(scale) > _FOLDED_BITS:
+            return self.settle(multiple), number
+        return value, scale * number
+
+    def _power(self, multiple: Multiple, exponent: int) -> Multiple:
+        base, scale = multiple
+        if exponent == 1:
+            return multiple
+        if exponent == 0:  # 1, but only where the base is defined
+            return self._dot([base, self.constant(0), self.one, self.constant(1)]), 1
+        if scale != 1 and (not scale or _bits(scale) * abs(exponent) > _FOLDED_BITS):
+            base, scale = self.settle(multiple), 1
+        if exponent < 0 and scale != 1:
+            self._divisors.add(abs(int(scale.numerator)))
+            scale = 1 / mpq(scale)
+        if exponent < 0 and base != self.one:
+            base = self._single(base, INVERT)
+        value = base
+        for bit in f"{abs(exponent):b}"[1:]:
+            value = self._multiply(value, value)
+            if bit == "1":
+                value = self._multiply(value, base)
+        return value, scale if scale == 1 else scale ** abs(exponent)
+
+    def _sum(self, terms: Sequence[Pair], lowered: list[Multiple]) -> Multiple:
+        if not terms:
+            return self.one, 0
+        if len(terms) == 1:
+            return self._scale(lowered[terms[0][0]], terms[0][1])
+        multiples = []
+        for node, number in terms:
+            multiple = lowered[node]
+            if multiple[1] == 1:
+                multiples.append((multiple[0], number))
+            else:
+                multiples.append(self._scale(multiple, number))
+        return self._combine(multiples, _NESTING), 1
+
+    def _combine(self, multiples: list[Multiple], nesting: int) -> int:
+        """A sum. Products that end alike are summed first and multiplied once, where that pays.
+
+        A product costs as much as taking a factor out does, but all who use it share its cost.
+        """
+        halves, uses, constant = self._halves, self._uses, self.constant
+        terms: list[int] = []
+        groups: dict[int, list[Multiple]] = {}
+        for multiple in multiples:
+            value, scale = multiple
+            if value in halves:
+                groups.setdefault(halves[value][1], []).append(multiple)
+            else:
+                terms += value, constant(scale)
+        for last, group in groups.items():
+            if nesting and len(group) > 1 and sum([1 / uses.get(v, 1) for v, _ in group]) > 1:
+                terms += self._combine([(halves[v][0], c) for v, c in group], nesting - 1), last
+                continue
+            for value, scale in group:
+                terms += halves[value] if scale == 1 else (value, constant(scale))
+        return self._dot(terms)
+
+    def _dot(self, terms: list[int]) -> int:
+        size = 2 * MAX_TERMS
+        while len(terms) > size:
+            parts = [self._dot(terms[i : i + size]) for i in range(0, len(terms), size)]
+            terms = [half for part in parts for half in (part, self.constant(1))]
+        self._terms += terms
+        self._starts.append(len(self._terms))
+        return len(self._starts) - 2
+
+    def _multiply(self, left: int, right: int) -> int:
+        if left == self.one:
+            return right
+        if right == self.one:
+            return left
+        return self._single(left, right)
+
+    def _single(self, left: int, right: int) -> int:
+        """The value that has this one term, written only once."""
+        term = left, right
+        value = self._products.get(term)
+        if value is None:
+            value = self._products[term] = len(self._starts) - 1
+            self._terms += term
+            self._starts.append(len(self._terms))
+            if right >= 0:
+                self._halves[value] = term
+        return value
+
+
+def _count_uses(graph: Graph, outputs: Sequence[int]) -> dict[int, int]:
+    """How often each node that the outputs need is an operand or an output."""
+    uses = [0] * len(graph)
+    for node in outputs:
+        uses[node] += 1
+    for node in reversed(range(len(graph))):
+        if uses[node] and graph.kinds[node] != VARIABLE:
+            for operand, _ in graph.operands[node]:
+                uses[operand] += 1
+    return {node: count for node, count in enumerate(uses) if count}
+
+
+def _bits(number: Rational) -> int:
+    return number.numerator.bit_length() + number.denominator.bit_length()
