@@ -49,7 +49,7 @@ class TapeBox:
         tape, vectors = self.tape, has_vectors()
         if points.shape[1:] != (tape.n_variables,):
             raise ValueError(f"points of shape {points.shape} for {tape.n_variables} variables")
-        points = np.require(points, np.uint64, "CW")  # any other kind would be compiled anew
+        points = np.require(points, np.uint64, ["C", "W"])  # another kind would compile anew
         table = self._table(prime, vectors)
         values = np.empty((len(points), len(tape.outputs)), dtype=np.uint64)
         defined = np.full(len(points), table is not None)
