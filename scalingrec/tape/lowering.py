@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from gmpy2 import mpq
+from numpy.typing import NDArray
 
 from scalingrec.errors import InputError
 from scalingrec.graph import PRODUCT, SUM, VARIABLE, Graph
@@ -28,8 +29,8 @@ _NESTING = 4  # how many times over a sum is grouped by common factors
 def compile_graph(graph: Graph, outputs: Sequence[int], variables: Sequence[str]) -> Tape:
     """A tape that computes the nodes ``outputs`` at points whose coordinates are ``variables``."""
     builder = Builder(variables)
-    values = [builder.settle(multiple) for multiple in builder.lower(graph, outputs)]
-    return schedule(builder.program(), np.array(values, dtype=np.int32))
+    values = builder.lower(graph, outputs)
+    return schedule(builder.program(), values)
 
 
 class Builder:
@@ -60,12 +61,8 @@ class Builder:
         """The right half of a term that multiplies by this number."""
         return self._constants.setdefault(number, FIRST_CONSTANT - len(self._constants))
 
-    def settle(self, multiple: Multiple) -> int:
-        value, scale = multiple
-        return value if scale == 1 else self._single(value, self.constant(scale))
-
-    def lower(self, graph: Graph, outputs: Sequence[int]) -> list[Multiple]:
-        """Write what the nodes ``outputs`` need."""
+    def lower(self, graph: Graph, outputs: Sequence[int]) -> NDArray[np.int32]:
+        """Write what the nodes ``outputs`` need, and return their values."""
         kinds, operands = graph.kinds, graph.operands
         uses = _count_uses(graph, outputs)
         lowered: list[Multiple] = [(self.one, 1)] * len(graph)
@@ -81,7 +78,11 @@ class Builder:
                 raise InputError(f"{operands[node]} occurs, but is not among the variables")
             value = lowered[node][0]
             self._uses[value] = self._uses.get(value, 0) + uses[node]
-        return [lowered[node] for node in outputs]
+        return np.array([self._settle(lowered[node]) for node in outputs], dtype=np.int32)
+
+    def _settle(self, multiple: Multiple) -> int:
+        value, scale = multiple
+        return value if scale == 1 else self._single(value, self.constant(scale))
 
     def _product(
         self, factors: Sequence[Pair], lowered: list[Multiple], powers: dict[Pair, Multiple]
@@ -100,7 +101,7 @@ class Builder:
     def _scale(self, multiple: Multiple, number: Rational) -> Multiple:
         value, scale = multiple
         if _bits(scale) > _FOLDED_BITS:
-            return self.settle(multiple), number
+            return self._settle(multiple), number
         return value, scale * number
 
     def _power(self, multiple: Multiple, exponent: int) -> Multiple:
@@ -110,7 +111,7 @@ class Builder:
         if exponent == 0:  # 1, but only where the base is defined
             return self._dot([base, self.constant(0), self.one, self.constant(1)]), 1
         if scale != 1 and (not scale or _bits(scale) * abs(exponent) > _FOLDED_BITS):
-            base, scale = self.settle(multiple), 1
+            base, scale = self._settle(multiple), 1
         if exponent < 0 and scale != 1:
             self._divisors.add(abs(int(scale.numerator)))
             scale = 1 / mpq(scale)

@@ -39,6 +39,19 @@ def schedule(program: Program, outputs: Indices) -> Tape:
     )
 
 
+def needed(starts: Indices, terms: Indices, outputs: NDArray[Any]) -> NDArray[np.bool_]:
+    """For each value of a program, whether these outputs depend on it."""
+    return _depths(starts, terms, outputs) >= 0
+
+
+def _depths(starts: Indices, terms: Indices, outputs: NDArray[Any]) -> Indices:
+    """The longest chain of inversions that leads to each value, or -1 if no output needs it."""
+    depth = np.full(len(starts) - 1, -1, dtype=np.int32)
+    depth[outputs] = 0
+    _spread_depths(starts, terms, depth)
+    return depth
+
+
 def _extend(program: Program, left: NDArray[Any], right: NDArray[Any]) -> Program:
     """A copy with further values of one term each."""
     ends = program.starts[-1] + np.arange(1, len(left) + 1)
@@ -56,9 +69,7 @@ def _batch_inversions(program: Program, outputs: Indices) -> Program:
     Values no longer come after their operands.
     """
     starts, n_values = program.starts, len(program.starts) - 1
-    depth = np.full(n_values, -1, dtype=np.int32)
-    depth[outputs] = 0
-    _inversion_depths(starts, program.terms, depth)
+    depth = _depths(starts, program.terms, outputs)
     values = np.flatnonzero(depth > 0)
     values = values[program.terms[starts[values], 1] == INVERT]
     values = values[np.argsort(depth[values], kind="stable")]
@@ -78,8 +89,7 @@ def _batch_inversions(program: Program, outputs: Indices) -> Program:
 
 
 @kernel
-def _inversion_depths(starts: Any, terms: Any, depth: Any) -> None:
-    """Give each value that the outputs need (depth 0 on entry) its longest chain of inversions."""
+def _spread_depths(starts: Any, terms: Any, depth: Any) -> None:
     for value in range(len(depth) - 1, -1, -1):
         if depth[value] == 0:
             for term in range(starts[value], starts[value + 1]):
