@@ -19,3 +19,19 @@ class ReconstructionError(ScalingrecError):
 
 class LimitError(ReconstructionError):
     """The limit on the degree, the probes or the primes was reached."""
+
+
+class StateError(ScalingrecError):
+    """A state folder belongs to another job, or is not a state folder."""
+
+
+class BusyError(StateError):
+    """Another run is using the state folder."""
+
+
+class StorageError(ScalingrecError):
+    """A file could not be written, as on a full disk."""
+
+
+class AwaitingReplies(ScalingrecError):
+    """An offline run has written its requests, and cannot go on until they are answered."""

@@ -1,5 +1,6 @@
 """What every black box offers."""
 
+from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -15,6 +16,14 @@ class Replies(NamedTuple):
 
     values: NDArray[np.uint64]
     defined: NDArray[np.bool_]
+
+    @classmethod
+    def of(cls, rows: Sequence[Sequence[int] | None]) -> "Replies":
+        """From one row of residues per point, or None where the function is undefined."""
+        blank = [0] * next((len(row) for row in rows if row is not None), 0)
+        values = np.array([blank if row is None else row for row in rows], np.uint64)
+        defined = np.array([row is not None for row in rows], np.bool_)
+        return cls(values.reshape(len(rows), len(blank)), defined)
 
 
 class BlackBox(Protocol):

@@ -1,0 +1,176 @@
+"""Probing on the workers of a Dask scheduler.
+
+A job puts one `_Site` on the cluster as the result of a task. Dask copies it to each worker that
+needs it, and drops the copies when we disconnect, however we die. That ends their evaluators.
+"""
+
+import logging
+import threading
+import weakref
+from collections import Counter, deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import CancelledError
+from contextlib import suppress
+from queue import Empty, SimpleQueue
+from time import monotonic
+from typing import Any, NamedTuple
+
+import distributed
+import numpy as np
+from numpy.typing import NDArray
+
+from scalingrec.blackbox.prober import ATTEMPTS, Answers, Event, Prober, Remark, new_source
+from scalingrec.errors import EvaluatorError, InputError
+
+_TASK_SECONDS = 0.25  # long beside Dask's cost per task, and little to lose with a worker
+_CONNECT_SECONDS = 15
+_sites: "weakref.WeakSet[_Site]" = weakref.WeakSet()
+
+
+class _Outcome(NamedTuple):
+    events: list[Event]
+    error: str | None
+    seconds: float
+
+
+class _Site:
+    """A job's probers on one worker, one for each thread that is at work."""
+
+    def __init__(self, job: int, make: Callable[[], Prober]) -> None:
+        self.job, self._make = job, make
+        self._lock = threading.Lock()
+        self.idle: list[Prober] = []
+        weakref.finalize(self, _close_all, self.idle)
+        _sites.add(self)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Site, (self.job, self._make)
+
+    def take(self) -> Prober:
+        with self._lock:
+            if self.idle:
+                return self.idle.pop()
+        return self._make()
+
+
+def _close_all(probers: Iterable[Prober]) -> None:
+    for prober in probers:
+        prober.close()
+
+
+def _work(site: _Site, method: str, *arguments: Any) -> _Outcome:
+    """The task: one call of a prober, cut short if nobody waits for it any more."""
+    worker = distributed.get_worker()
+    task = worker.state.tasks[worker.get_current_task()]
+    prober, events, began = site.take(), [], monotonic()
+    try:
+        for event in getattr(prober, method)(*arguments):
+            if task.state == "cancelled":
+                raise EvaluatorError("the task was cancelled")
+            if event is not None:
+                events.append(event)
+    except EvaluatorError as error:
+        prober.close()
+        return _Outcome(events, f"on {worker.address}, {error}", 0)
+    site.idle.append(prober)
+    return _Outcome(events, None, monotonic() - began)
+
+
+async def _finish(job: int) -> list[Event]:
+    from asyncio import gather, to_thread  # a worker's event loop must not wait for evaluators
+
+    probers = [prober for site in list(_sites) if site.job == job for prober in site.idle]
+    parts = await gather(*(to_thread(list, prober.finish()) for prober in probers))
+    return [event for part in parts for event in part]
+
+
+class Cluster(Prober):
+    """``make`` is sent to the workers, and builds a prober there."""
+
+    def __init__(self, address: str, make: Callable[[], Prober], batch_size: int | None) -> None:
+        logging.getLogger("distributed").setLevel(logging.CRITICAL)
+        try:
+            self._client = distributed.Client(
+                address, timeout=_CONNECT_SECONDS, set_as_default=False
+            )
+        except (OSError, ValueError) as error:
+            raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from error
+        self._address, self._job, self._batch_size = address, new_source(), batch_size
+        self._site = self._client.submit(_Site, self._job, make, pure=False)
+        self._pace = _TASK_SECONDS  # seconds per probe
+        self._threads, self._counted = 0, -np.inf
+
+    def answer(
+        self, prime: int, points: NDArray[np.uint64], n_outputs: int | None
+    ) -> Iterator[Event]:
+        return self._spread(points, lambda part: ("answer", prime, part, n_outputs))
+
+    def answer_apart(self, prime: int, points: NDArray[np.uint64]) -> Iterator[Event]:
+        return self._spread(points, lambda part: ("answer_apart", prime, part))
+
+    def finish(self) -> Iterator[Event]:
+        with suppress(OSError):  # the sources stay unsealed, as after a kill
+            for events in self._client.run(_finish, self._job, on_error="ignore").values():
+                yield from events
+
+    def close(self) -> None:
+        with suppress(OSError):
+            self._client.close(timeout=2)
+
+    def _spread(
+        self, points: NDArray[np.uint64], call: Callable[[NDArray[np.uint64]], tuple[Any, ...]]
+    ) -> Iterator[Event]:
+        waiting = deque(range(len(points)))
+        running: dict[Any, NDArray[np.intp]] = {}
+        done: SimpleQueue[Any] = SimpleQueue()
+        deaths: Counter[int] = Counter()
+        try:
+            while waiting or running:
+                yield from self._count_threads()
+                # Twice the threads, so that none waits for us between two tasks.
+                while waiting and len(running) < 2 * self._threads:
+                    rows = np.array([waiting.popleft() for _ in range(self._size(len(waiting)))])
+                    future = self._client.submit(_work, self._site, *call(points[rows]), pure=False)
+                    running[future] = rows
+                    future.add_done_callback(done.put)
+                try:
+                    future = done.get(timeout=0.5)
+                except Empty:
+                    continue
+                rows = running.pop(future)
+                try:
+                    outcome = future.result()
+                except distributed.KilledWorker as error:
+                    deaths[rows[0]] += 1
+                    if deaths[rows[0]] >= ATTEMPTS:
+                        raise EvaluatorError("one request keeps killing its workers") from error
+                    waiting.extendleft(reversed(rows.tolist()))
+                else:
+                    yield from self._unpack(outcome, rows)
+        except (OSError, CancelledError, distributed.client.ClosedClientError) as error:
+            raise EvaluatorError(f"lost the scheduler at {self._address}") from error
+        except ImportError as error:
+            raise EvaluatorError(f"a worker lacks this release of scalingrec: {error}") from error
+        finally:
+            for future in running:
+                future.release()
+
+    def _unpack(self, outcome: _Outcome, rows: NDArray[np.intp]) -> Iterator[Event]:
+        for event in outcome.events:
+            yield event._replace(rows=rows[event.rows]) if isinstance(event, Answers) else event
+        if outcome.error:
+            raise EvaluatorError(outcome.error)
+        self._pace = (self._pace + outcome.seconds / len(rows)) / 2
+
+    def _size(self, waiting: int) -> int:
+        size = self._batch_size or int(_TASK_SECONDS / max(self._pace, 1e-7))
+        return max(1, min(size, -(-waiting // self._threads)))
+
+    def _count_threads(self) -> Iterator[Event]:
+        if self._client.status != "running":
+            raise ConnectionError
+        if monotonic() - self._counted > 1:
+            threads = sum(self._client.nthreads().values())
+            if not threads and (self._threads or self._counted < 0):
+                yield Remark(f"waiting for workers to join {self._address}")
+            self._threads, self._counted = threads, monotonic()

@@ -1,0 +1,160 @@
+"""The answers that have been paid for, and the outputs that have been finished."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scalingrec.blackbox.base import Replies
+from scalingrec.blackbox.journal import Block, Journal, Record
+from scalingrec.blackbox.prober import IN_PROCESS
+from scalingrec.function import Factored, integer_ring
+
+Probe = tuple[Block, int]
+
+
+class History:
+    """What the records of a journal add up to."""
+
+    def __init__(self, records: Iterable[Record]) -> None:
+        self.sources: dict[int, list[Block]] = defaultdict(list)
+        self.settled = {IN_PROCESS}  # sources whose replies are known to be in their places
+        self.doubted: dict[int, str] = {}
+        self.finished: dict[int, dict[str, Any]] = {}
+        blocks = []
+        for record in records:
+            if isinstance(record, Block):
+                blocks.append(record)
+                self.sources[record.source].append(record)
+            else:
+                self._apply(record)
+        self.blocks = [block for block in blocks if len(block)]
+
+    def _apply(self, record: dict[str, Any]) -> None:
+        match record:
+            case {"sealed": source}:
+                self.settled.add(source)
+            case {"doubted": source, "reason": reason}:
+                self.doubted[source] = reason
+            case {"cut": source, "keep": keep}:
+                for block in self.sources[source]:
+                    block.table = block.table[:keep]
+                    keep -= len(block)
+                self.doubted.pop(source, None)
+                self.settled.add(source)
+            case {"finished": None}:
+                self.finished.clear()
+            case {"finished": output}:
+                self.finished[output] = record
+
+    def probes(self, source: int | None = None) -> list[Probe]:
+        """One source's probes, or all that are not in doubt, in order of arrival."""
+        if source is None:
+            blocks = [block for block in self.blocks if block.source not in self.doubted]
+        else:
+            blocks = self.sources[source]
+        return [(block, row) for block in blocks for row in range(len(block))]
+
+
+class Store:
+    """Serves each stored answer once in a pass, so a point asked twice is also probed twice.
+
+    That keeps a resumed run the same as an unbroken one, even for a box that contradicts itself.
+    """
+
+    def __init__(self, journal: Journal) -> None:
+        self._journal = journal
+        self.restart()
+
+    def restart(self) -> None:
+        """Begin a pass: all that is stored can be recalled again."""
+        history = self.history()
+        probes = history.probes()
+        self.size = len(probes)
+        self.doubted = self.withholds = bool(history.doubted)
+        self.n_outputs = next((block.n_outputs for block, _ in probes if block.n_outputs), None)
+        self._finished = history.finished
+        self._unserved: dict[tuple[int, bytes], list[Probe]] = defaultdict(list)
+        for block, row in reversed(probes):
+            self._unserved[block.prime, block.points[row].tobytes()].append((block, row))
+
+    def history(self) -> History:
+        return History(self._journal)
+
+    def recall(self, prime: int, points: NDArray[np.uint64]) -> Iterator[tuple[list[int], Replies]]:
+        """Rows of ``points`` that are answered already, with their answers."""
+        found: dict[int, tuple[Block, list[int], list[int]]] = {}
+        for row, point in enumerate(points if self._unserved else ()):
+            key = prime, point.tobytes()
+            if probes := self._unserved.get(key):
+                block, place = probes.pop()
+                _, rows, places = found.setdefault(id(block), (block, [], []))
+                rows.append(row)
+                places.append(place)
+                if not probes:
+                    del self._unserved[key]
+        for block, rows, places in found.values():
+            yield rows, block.replies(places)
+
+    def add(self, source: int, prime: int, points: NDArray[np.uint64], replies: Replies) -> None:
+        block = Block.of(source, prime, points, replies)
+        self._journal.append(block)
+        self.size += len(block)
+        self.n_outputs = self.n_outputs or block.n_outputs or None
+
+    def seal(self, source: int) -> None:
+        self._journal.append({"sealed": source})
+
+    def doubt(self, source: int, reason: str) -> None:
+        """Keep a source's answers from being served until they have been `cut`."""
+        self._journal.append({"doubted": source, "reason": reason})
+        self.doubted = True
+
+    def cut(self, source: int, keep: int) -> None:
+        """Vouch for a source's first answers, and drop the others."""
+        self._journal.append({"cut": source, "keep": keep})
+
+    def rewind(self, keep: int) -> None:
+        """Drop all but the first probes, and the outputs that may rest on the others."""
+        history = self.history()
+        kept = Counter(block.source for block, _ in history.probes()[:keep])
+        self._journal.append({"finished": None})
+        for source, blocks in history.sources.items():
+            if kept[source] < sum(map(len, blocks)):
+                self.cut(source, kept[source])
+        self.restart()
+
+    def finish(self, output: int, function: Factored) -> None:
+        if output not in self._finished:
+            self._finished[output] = {"finished": output, **_function_record(function)}
+            self._journal.append(self._finished[output])
+
+    def finished(self) -> dict[int, Factored]:
+        return {output: _function(record) for output, record in self._finished.items()}
+
+
+# Hexadecimal, because Python refuses to convert very long decimal numbers.
+def _function_record(function: Factored) -> dict[str, Any]:
+    return {
+        "variables": function.n_variables,
+        "modulus": function.modulus,
+        "content": [f"{part:x}" for part in function.content.as_integer_ratio()],
+        "factors": [
+            [power, [[f"{int(c):x}", *map(int, monomial)] for monomial, c in polynomial.terms()]]
+            for polynomial, power in function.factors
+        ],
+    }
+
+
+def _function(record: dict[str, Any]) -> Factored:
+    ring = integer_ring(record["variables"])
+    factors = tuple(
+        (ring.from_dict({tuple(monomial): int(c, 16) for c, *monomial in terms}), power)
+        for power, terms in record["factors"]
+    )
+    numerator, denominator = (int(part, 16) for part in record["content"])
+    content = Fraction(numerator, denominator)
+    return Factored(record["variables"], content, factors, record["modulus"])
