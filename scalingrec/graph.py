@@ -1,6 +1,6 @@
 """Arithmetic expressions as a graph in which equal subexpressions are one node."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 VARIABLE, SUM, PRODUCT = range(3)
@@ -46,6 +46,14 @@ class Graph:
     def product(self, factors: Iterable[tuple[int, int]]) -> int:
         """The product of ``node ** exponent`` over pairs ``(node, exponent)``."""
         return self._combination(PRODUCT, factors)
+
+    def rename(self, names: Mapping[str, str]) -> None:
+        """Give variables other names, all at once."""
+        variables = self._nodes[VARIABLE]
+        renamed = [(names.get(name, name), node) for name, node in variables.items()]
+        variables.clear()
+        for name, node in renamed:
+            self.operands[node], variables[name] = name, node
 
     def _combination(self, kind: int, pairs: Iterable[tuple[int, int]]) -> int:
         operands = tuple(sorted(pairs))

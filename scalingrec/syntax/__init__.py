@@ -1,0 +1,37 @@
+"""Text to documents and systems, and results back to text. Knows no finite fields."""
+
+from scalingrec.syntax.document import Document, parse_document, read_document
+from scalingrec.syntax.layout import Layout, flat_layout, rules_layout
+from scalingrec.syntax.results import Result, read_result
+from scalingrec.syntax.systems import (
+    Equations,
+    Unknown,
+    is_kira_system,
+    read_equations,
+    read_integrals,
+)
+from scalingrec.syntax.terms import split_variables, variable_names
+from scalingrec.syntax.writers import FORMATS, check_format, format_for, to_sympy, write
+
+__all__ = [
+    "FORMATS",
+    "Document",
+    "Equations",
+    "Layout",
+    "Result",
+    "Unknown",
+    "check_format",
+    "flat_layout",
+    "format_for",
+    "is_kira_system",
+    "parse_document",
+    "read_document",
+    "read_equations",
+    "read_integrals",
+    "read_result",
+    "rules_layout",
+    "split_variables",
+    "to_sympy",
+    "variable_names",
+    "write",
+]

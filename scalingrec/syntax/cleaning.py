@@ -1,0 +1,210 @@
+"""Bring what each tool writes to the one syntax that the parser reads."""
+
+import re
+import unicodedata
+from collections.abc import Collection
+from dataclasses import dataclass, field
+
+from scalingrec.syntax.names import LETTER_NAMES, LETTERS, NAME, STRING, quoted
+from scalingrec.syntax.source import Source, blanked, brief
+
+FORM_DEFINITION = (
+    r"(?i:(?:id(?:entify|new|old)?|al(?:so)?)(?:[\s,]+(?:only|once|many|multi|all)\b)?"
+    r"|l(?:ocal)?|g(?:lobal)?|fill)(?=[\s,]+[\w\[⟦])"
+)
+_FORM_DECLARATION = (
+    r"symbols?|c?functions?|cf|commuting|c?table|auto(?:declare)?|vectors?|ind(?:ex|ices)"
+    r"|dimension|polyratfun|format|print|on|off|brackets?"
+)
+_FORM_EVIDENCE = (
+    r"(?m)^[ \t]*(?:\.(?:sort|end)\b|#procedure\b|(?i:id(?:entify)?|local|global|fill|l|g)"
+    r"(?:[ \t]*,[ \t]*|[ \t]+)[\w\[][^=;{}]{0,400}+=(?!=))"
+)
+_FORM_PRINTED = r"(?m)^ {3}[^\s=][^=\n]* =\s[^;]*+;"
+
+_OPERATOR_NAMES = {
+    "Rule": "->",
+    "Equal": "==",
+    "Times": "*",
+    "InvisibleTimes": " ",
+    "Minus": "-",
+    "ImaginaryI": "I",
+    "ExponentialE": "E",
+    "NonBreakingSpace": " ",
+    "IndentingNewLine": "\n",
+}
+_LETTER_LIKE = r"\\\[(?:Script|Gothic|DoubleStruck|Formal|HBar|Micro|Aleph)[A-Za-z]*\]"
+_PASTED = {
+    **dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014\ufe63\udc96\udc97", "-"),
+    **dict.fromkeys("\u00d7\u00b7\u22c5\u2217\u2219\u2062", "*"),
+    **dict.fromkeys("\u2215\u2044\u00f7", "/"),
+    **dict.fromkeys("\u2192\uf522", "->"),
+    **dict.fromkeys("\u200b\u200c\u200d\u200e\u200f\u2060\u00ad\ufeff", ""),
+    **dict.fromkeys("\u2028\u2029\u0085", "\n"),
+    **dict.fromkeys("\u02c6\u2303", "^"),
+    "\udca0": " ",
+}
+_SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻"
+_KNOWN_FUNCTIONS = r"(?i)num|den|rat|matrix|log|ln|exp|sqrt|sin|cos|tan|dilog|polylog|Li\d|GAMMA"
+
+
+@dataclass
+class Dialect:
+    """What the text shows of the tool that wrote it."""
+
+    form: bool = False  # statements end at `;` alone, and start with keywords
+    notes: list[str] = field(default_factory=list)
+
+
+def clean(source: Source, symbols: Collection[str] = ()) -> Dialect:
+    """Afterwards the text has no comments, a power is ``^``, and ``name(`` always opens a call.
+
+    `symbols` are names that are known not to be functions.
+    """
+    dialect = Dialect()
+    _remove_comments(source)
+    _refuse_boxes(source)
+    if "\\" in source.text or "`" in source.text:
+        # Fermat continues a line with a backquote.
+        source.replace(r"[\\`][ \t]*\n[ \t]*", lambda match: "")
+        _read_escapes(source)
+    if not source.text.isascii():
+        _read_unicode(source)
+    if ";" in source.text:
+        dialect.form = _clean_form(source)
+    if "#" in source.text:
+        source.blank(r"(?m)(?:^|(?<=[;:\s]))#(?![0-9&^]).*")
+    source.text = source.text.replace("**", " ^").rstrip("\x1a")
+    if re.search(r"\((?<=[\w$⟧]\()", source.text) and not dialect.form:
+        if re.search(r"(?:Symbol|Function)\('", source.text):
+            source.replace(r"""\b(?:Symbol|Function)\('((?:[^'\\\n]|\\.)*+)'\)""", _sympy_name)
+        else:
+            _mark_products(source, symbols, dialect)
+    return dialect
+
+
+def _remove_comments(source: Source) -> None:
+    if "(*" not in source.text:
+        return
+    outside, inside = re.compile(rf"\(\*|{STRING}|\""), re.compile(r"\(\*|\*\)")
+    text, parts, done, position = source.text, [], 0, 0
+    while opening := outside.search(text, position):
+        position = opening.end()
+        if opening[0] == '"':
+            break  # No quote closes it: the parser says so.
+        depth = int(opening[0] == "(*")
+        while depth:
+            mark = inside.search(text, position)
+            if mark is None:
+                raise source.error(opening.start(), "this comment is never closed")
+            depth += 1 if mark[0] == "(*" else -1
+            position = mark.end()
+        if opening[0] == "(*":
+            parts += [text[done : opening.start()], blanked(text[opening.start() : position])]
+            done = position
+    source.text = "".join(parts) + text[done:]
+
+
+def _refuse_boxes(source: Source) -> None:
+    marks = ("\\!\\(", "\\(\\*", "Box[", "BoxData[", "Notebook[")
+    if any(mark in source.text for mark in marks):
+        boxes = r"\\!\\\(|\\\(\\\*|\b(?:(?:Row|Fraction|Su\w{1,12}script)Box|BoxData|Notebook)\["
+        if found := re.search(boxes, source.text):
+            raise source.error(
+                found.start(),
+                "notebook boxes describe typesetting, not an expression: "
+                "save it in InputForm, for instance with Put",
+            )
+
+
+def _read_escapes(source: Source) -> None:
+    def named(match: re.Match[str]) -> str:
+        if match[2]:
+            return chr(int(match[2], 16))
+        return LETTERS.get(match[1]) or _OPERATOR_NAMES.get(match[1], match[0])
+
+    source.replace(r"\\\[([A-Za-z]+)\]|\\:([0-9a-fA-F]{4})", named)
+    if "`" in source.text:
+        source.replace(r"(?<![\w$`])(?:Global|System)`", lambda match: "")
+    if re.search(_LETTER_LIKE, source.text):
+        source.replace(
+            rf"{STRING}|(?:[^\W\d]|{_LETTER_LIKE})(?:[\w$`]|{_LETTER_LIKE})*+",
+            lambda match: match[0] if match[0][0] == '"' else quoted(match[0]),
+        )
+
+
+def _read_unicode(source: Source) -> None:
+    def ordinary(match: re.Match[str]) -> str:
+        character = match[0]
+        if character[0] in _SUPERSCRIPTS:
+            return "^" + unicodedata.normalize("NFKC", character).replace("\u2212", "-")
+        if character in LETTER_NAMES:
+            return character
+        return _PASTED.get(character, unicodedata.normalize("NFKC", character))
+
+    source.replace(rf"[{_SUPERSCRIPTS}]+|[^\x00-\x7f]", ordinary)
+
+
+def _clean_form(source: Source) -> bool:
+    """If this is a FORM program or FORM's output, leave only its definitions."""
+    text = source.text
+    # A star that opens a statement cannot be a product.
+    if re.search(r"(?:\A|;)\s*+\*", text):
+        source.replace(
+            r"(?:\A|;)(?:\s*+\*.*)++",
+            lambda match: re.sub(r"[^\n]", " ", match[0]).replace(
+                " ", ";", match[0].startswith(";")
+            ),
+        )
+    if re.search(r"(?m)\A\s*T?FORM \d|^Time = .* Generated terms|sec out of .* sec\s*\Z", text):
+        source.replace(rf"{_FORM_PRINTED}|(.+)", lambda m: blanked(m[0]) if m[1] else m[0])
+    elif "=" in text and re.search(_FORM_EVIDENCE, source.text):
+        source.blank(r"(?m)^\*.*|^[ \t]*\.(?:sort|end|store|global)\b.*")
+        source.blank(r"(?mi)^[ \t]*#(?:[-+:]|procedure|endprocedure|message).*")
+        if found := re.search(r"(?m)^[ \t]*(#\w*)", source.text):
+            raise source.error(found.start(1), f"FORM's {found[1]} is not carried out here")
+        source.blank(
+            rf"(?i)(?:\A|(?<=;))\s*+(?:(?:{_FORM_DECLARATION})\b|[sf](?=[\s,]))[^;=]*+(?:=\d+)?;"
+        )
+    elif not re.match(r"\s*" + _FORM_PRINTED.removeprefix("(?m)"), source.text) or re.search(
+        r"\{|\[(?<=\w\[)", source.text
+    ):
+        return False
+    source.replace(r"\[(?<!\w\[)[^\[\]\n]*+\]", lambda match: quoted(match[0]))
+    source.replace(r"(?<=[\w⟧])\n\s*+(?=\()", lambda match: "")
+    return True
+
+
+def _sympy_name(match: re.Match[str]) -> str:
+    name = re.sub(
+        r"\\(?:x([0-9a-f]{2})|u([0-9a-f]{4})|U(000[0-9a-f]{5})|(.))",
+        lambda escape: escape[4] or chr(int(escape[1] or escape[2] or escape[3], 16)),
+        match[1],
+    )
+    return name if re.fullmatch(STRING, name) else quoted(name)
+
+
+def _mark_products(source: Source, symbols: Collection[str], dialect: Dialect) -> None:
+    """Decide, name by name, whether ``a(b+c)`` is a call or an implicit product."""
+    text = source.text
+    words = set(re.findall(NAME + r"\(?", text))
+    heads = {word[:-1] for word in words if word.endswith("(")}
+    with_comma = re.findall(rf"({NAME})(?:\((?=((?:[^(),]++|\([^()]*+\))*+,)))?", text)
+    simple = re.findall(rf"({NAME})(?:\((?=(\s*+-?\w*+\s*+\))))?", text)
+    calls = {head for head, evidence in with_comma if evidence}
+    likely = {head for head, evidence in simple if evidence or ":=" in text}
+    likely |= {head for head in heads if re.fullmatch(_KNOWN_FUNCTIONS, head)}
+    factors = heads - calls - (likely - words - set(symbols))
+
+    def mark(match: re.Match[str]) -> str:
+        if not match[2] or match[1] not in factors:
+            return match[0]
+        if not dialect.notes:
+            dialect.notes.append(
+                f"{source.place(match.start())}: {brief(match[1])}(...) is read as a product; "
+                f"if it is a function, write {brief(match[1])}[...]"
+            )
+        return match[1] + " ("
+
+    if factors:
+        source.replace(rf"{STRING}|({NAME})(\()?", mark)

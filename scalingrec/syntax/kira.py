@@ -1,0 +1,106 @@
+"""Kira's systems: a term ``integral*(coefficient)`` a line, and a blank line between equations."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import accumulate
+
+from scalingrec.graph import ONE
+from scalingrec.syntax.expressions import Expressions
+from scalingrec.syntax.layout import List, Rule, plain
+from scalingrec.syntax.names import NAME
+from scalingrec.syntax.source import Source
+from scalingrec.syntax.statements import Leaf
+from scalingrec.syntax.terms import Malformed, normal_form
+from scalingrec.syntax.tokens import Tokens
+
+WEIGHT = "weight"  # The head that an integer weight has in every other format.
+
+INTEGRAL = rf"[0-9]++|{NAME}\s*+\[[^\[\]*\n]*+\]"
+_TERM = rf"[ \t]*+(?:{INTEGRAL})[ \t]*+\*[ \t]*+(\([^{{}};=\n]*\))[ \t]*+"
+_SAMPLE_LINES = 200
+
+
+def has_kira_suffix(name: str) -> bool:
+    return name.endswith((".kira", ".kira.gz"))
+
+
+def looks_like_kira(text: str) -> bool:
+    """Whether the first lines are terms in blocks, and not just expressions like ``2*(x+1)``."""
+    blocks = _first_blocks(text)
+    return len(blocks) > 1 and max(blocks) > 1
+
+
+def is_kira_solution(text: str) -> bool:
+    """Whether equations start with ``target*(-1)``, as Kira's results and ours do."""
+    first = re.match(rf"\s*+({INTEGRAL})\*\(-1\)\n", text)
+    if not first or not re.search(r"\n\s*\n", text):
+        return False
+    return sum(_first_blocks(text)) > first[1].isdigit()
+
+
+def _first_blocks(text: str) -> list[int]:
+    """The lengths of the first runs of terms, or nothing if some line is no term."""
+    blocks = [0]
+    for line in text.lstrip().split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES]:
+        if not line.strip():
+            blocks.append(0)
+            continue
+        term = re.fullmatch(_TERM, line)
+        if not term:
+            return []
+        depths = accumulate(1 if bracket == "(" else -1 for bracket in re.findall("[()]", term[1]))
+        if list(depths).count(0) != 1:
+            return []
+        blocks[-1] += 1
+    return [length for length in blocks if length]
+
+
+def kira_equations(
+    source: Source, expressions: Expressions
+) -> Iterator[tuple[int, list[tuple[str, int]]]]:
+    """The offset of each equation, and its pairs of an integral and a coefficient's node."""
+    integrals: dict[str, str] = {}
+    coefficients = {"": ONE}
+    terms: list[tuple[str, int]] = []
+    start = offset = 0
+    for line in (source.text + "\n").split("\n"):
+        left, star, right = line.partition("*")
+        if star or line.strip():
+            if left not in integrals:
+                integrals[left] = _integral(left, source, offset)
+            if right not in coefficients or (star and not right):
+                tokens = Tokens(source, offset + len(left) + 1, offset + len(line))
+                coefficients[right] = expressions.node(expressions.whole(tokens))
+            if not terms:
+                start = offset
+            terms.append((integrals[left], coefficients[right]))
+        elif terms:
+            yield start, terms
+            terms = []
+        offset += len(line) + 1
+
+
+def _integral(text: str, source: Source, offset: int) -> str:
+    word = text.strip().removeprefix("+").lstrip()
+    if re.fullmatch(INTEGRAL, word):
+        with suppress(Malformed):
+            return f"{WEIGHT}[{word.lstrip('0') or 0}]" if word.isdigit() else normal_form(word)
+    raise source.error(offset, "expected a term such as T[1,0]*(d-4) or 17*(d-4)")
+
+
+def read_kira_rules(source: Source, expressions: Expressions) -> tuple[List, list[Leaf]]:
+    """Each equation as a rule for its first integral."""
+    graph, rules = expressions.graph, []
+    leaves: list[Leaf] = []
+    for offset, ((target, pivot), *terms) in kira_equations(source, expressions):
+        place = Tokens(source, offset, offset + 1)
+        total = graph.sum((graph.product([(expressions.atom(i), 1), (c, 1)]), 1) for i, c in terms)
+        if pivot != graph.integer(-1):
+            divisor = expressions.divisor(pivot, place, 0)
+            total = graph.sum([(graph.product([(total, 1), (divisor, -1)]), -1)])
+        rules.append(Rule(target, "->", plain(len(leaves))))
+        leaves.append(Leaf(total, place, 0))
+    if not rules:
+        raise source.error(0, "the input is empty: it holds no equation")
+    return List(tuple(rules)), leaves

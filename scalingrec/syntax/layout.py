@@ -1,0 +1,114 @@
+"""The structure round a document's outputs: lists, rules, and sums over integrals."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import count
+
+from scalingrec.syntax.terms import head_of, term_for
+
+# A product of powers of terms; the empty one is 1.
+Basis = tuple[tuple[str, int], ...]
+
+
+@dataclass(frozen=True)
+class Sum:
+    """The sum of ``basis * output`` over pairs of a basis and the number of an output."""
+
+    terms: tuple[tuple[Basis, int], ...]
+
+
+@dataclass(frozen=True)
+class List:
+    items: tuple[Item, ...]
+
+
+@dataclass(frozen=True)
+class Rule:
+    left: str  # a term
+    operator: str  # "->", "=" or ":="
+    right: Item
+    keyword: str = ""  # how FORM introduces it, where that is known
+
+
+Item = Sum | List | Rule
+# The way from the top to a sum: the rules passed, and positions in lists, counted from 1.
+Path = tuple[Rule | int, ...]
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Outputs are numbered in the order in which they are written."""
+
+    root: Item
+
+    def sums(self) -> Iterator[tuple[Path, Sum]]:
+        waiting: list[tuple[Path, Item]] = [((), self.root)]
+        while waiting:
+            path, item = waiting.pop()
+            if isinstance(item, Sum):
+                yield path, item
+            elif isinstance(item, Rule):
+                waiting.append(((*path, item), item.right))
+            else:
+                for position in range(len(item.items), 0, -1):
+                    waiting.append(((*path, position), item.items[position - 1]))
+
+    @cached_property
+    def labels(self) -> tuple[str, ...]:
+        """A short text for each output, such as ``m[[1,2]]`` or ``G[2, 1]: G[1, 1]``."""
+        labels = []
+        for path, leaf in self.sums():
+            where = path_label(path)
+            for basis, _ in leaf.terms:
+                what = basis_label(basis) if basis or len(leaf.terms) > 1 else ""
+                labels.append(": ".join(filter(None, [where, what])) or "1")
+        return tuple(labels)
+
+
+def path_label(path: Path) -> str:
+    name = ""
+    positions: list[str] = []
+    for step in path:
+        if isinstance(step, Rule):
+            name, positions = f"{name} {step.left}".lstrip(), []
+        else:
+            positions.append(str(step))
+    index = ",".join(positions)
+    return f"{name}[[{index}]]" if name and index else name or index
+
+
+def basis_label(basis: Basis) -> str:
+    return "*".join(term if power == 1 else f"{term}^{power}" for term, power in basis) or "1"
+
+
+def plain(output: int) -> Sum:
+    return Sum((((), output),))
+
+
+def flat_layout(n_outputs: int, names: Sequence[str] | None = None) -> Layout:
+    """One bare output, a list of several, or a list of rules from their names.
+
+    >>> flat_layout(2).labels, flat_layout(2, ["a", "G(1,0)"]).labels
+    (('1', '2'), ('a', 'G[1, 0]'))
+    """
+    outputs = [plain(output) for output in range(n_outputs)]
+    if not names:
+        return Layout(outputs[0] if n_outputs == 1 else List(tuple(outputs)))
+    rules = [
+        Rule(term, "->", output, "" if head_of(term) else "Local")
+        for term, output in zip(map(term_for, names), outputs, strict=True)
+    ]
+    return Layout(List(tuple(rules)))
+
+
+def rules_layout(rules: Iterable[tuple[object, Iterable[object]]]) -> Layout:
+    """Rules ``target -> sum of master * output`` between unknowns; the master None is 1."""
+    outputs = count()
+
+    def right(masters: Iterable[object]) -> Sum:
+        return Sum(tuple((() if m is None else ((str(m), 1),), next(outputs)) for m in masters))
+
+    return Layout(List(tuple(Rule(str(left), "->", right(masters)) for left, masters in rules)))

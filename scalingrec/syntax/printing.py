@@ -1,0 +1,118 @@
+"""One function, or one sum of functions times integrals, as text."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+from math import prod
+from typing import TYPE_CHECKING
+
+from scalingrec.syntax.layout import Basis, Sum
+from scalingrec.syntax.names import to_digits
+from scalingrec.syntax.spelling import UNFINISHED, Spelling
+
+if TYPE_CHECKING:
+    from scalingrec.function import Factored, Polynomial
+
+    Factors = Sequence[tuple[Polynomial, int]]
+
+# FORM multiplies brackets out before it merges terms. Past this many, factors go in num(...).
+_FORM_EXPANSION = 1_000_000
+
+
+def shown(function: Factored, expand: bool) -> tuple[Fraction, Factors]:
+    """The number and the factors that are printed."""
+    if not expand:
+        return function.content, function.factors
+    numerator, denominator = function.expanded()
+    return Fraction(1), [(numerator, 1), (denominator, -1)]
+
+
+class Printer:
+    def __init__(
+        self, spelling: Spelling, functions: Sequence[Factored | None], expand: bool
+    ) -> None:
+        self.spelling, self._functions, self._expand = spelling, functions, expand
+        self._names = [spelling.term(variable) for variable in spelling.variables]
+
+    def terms(self, leaf: Sum) -> list[tuple[Basis, str]]:
+        """The bases of a sum, each with its coefficient, but for those whose coefficient is 0."""
+        coefficients = ((basis, self.function(self._functions[i])) for basis, i in leaf.terms)
+        return [(basis, text) for basis, text in coefficients if text != "0"]
+
+    def sum(self, leaf: Sum, plus: str) -> str:
+        texts = []
+        terms = self.terms(leaf)
+        for basis, coefficient in terms:
+            factors = [self._power(self.spelling.term(term), power) for term, power in basis]
+            if not factors or coefficient != "1":
+                factors.append(f"({coefficient})" if factors or len(terms) > 1 else coefficient)
+            texts.append("*".join(factors))
+        return self.spelling.chain(texts, plus) or "0"
+
+    def function(self, function: Factored | None) -> str:
+        if function is None:
+            return self.spelling.term(UNFINISHED)
+        if not function.content:
+            return "0"
+        content, factors = shown(function, self._expand)
+        above = [(f, power) for f, power in factors if power > 0 and f != 1]
+        below = [(f, -power) for f, power in factors if power < 0 and f != 1]
+        if content == 1 and not below and [power for _, power in above] == [1]:
+            return self._polynomial(above[0][0])
+        top = self._number(abs(content.numerator)) + self._numerator(above)
+        bottom = self._denominator(self._number(content.denominator), below)
+        return "-" * (content < 0) + (self.spelling.chain(top, "*") or "1") + bottom
+
+    def _numerator(self, factors: Factors) -> list[str]:
+        return [self._factor(*factor) for factor in factors]
+
+    def _denominator(self, number: list[str], factors: Factors) -> str:
+        texts = number + [self._factor(*factor) for factor in factors]
+        if len(texts) > 1:
+            return f"/({self.spelling.chain(texts, '*')})"
+        return "".join("/" + text for text in texts)
+
+    def _number(self, number: int) -> list[str]:
+        return [] if number == 1 else [self.spelling.arithmetic(to_digits(number))]
+
+    def _factor(self, polynomial: Polynomial, power: int) -> str:
+        text = self._polynomial(polynomial)
+        is_bare = len(polynomial) == 1 and (
+            polynomial.is_constant()
+            or (polynomial.total_degree() == 1 and polynomial.coefficient(0) == 1)
+        )
+        return self._power(text if is_bare else f"({text})", power)
+
+    def _power(self, text: str, power: int) -> str:
+        if power == 1:
+            return text
+        return text + self.spelling.power + (f"({power})" if power < 0 else str(power))
+
+    def _polynomial(self, polynomial: Polynomial) -> str:
+        # FLINT prints x0, x1, ...: the longest numbers go first, and no name has the mark.
+        text = self.spelling.arithmetic(str(polynomial)).replace("x", "\0")
+        for number in reversed(range(len(self._names))):
+            text = text.replace(f"\0{number}", self._names[number])
+        return text
+
+
+class FormPrinter(Printer):
+    """Each factor of a denominator that is a sum stands in ``den(...)``, as in Kira's tables."""
+
+    def _numerator(self, factors: Factors) -> list[str]:
+        if len(factors) < 2 or prod(len(f) ** min(n, 20) for f, n in factors) <= _FORM_EXPANSION:
+            return super()._numerator(factors)
+        # The longest factor stays open if it can, since a function's arguments are limited in size.
+        *others, last = factors
+        wrapped = [self._wrapped("num", *factor) for factor in others]
+        return [*wrapped, self._factor(*last) if last[1] == 1 else self._wrapped("num", *last)]
+
+    def _denominator(self, number: list[str], factors: Factors) -> str:
+        texts = ["/" + text for text in number]
+        for factor in factors:
+            texts.append(("*" if len(factor[0]) > 1 else "/") + self._wrapped("den", *factor))
+        return "".join(texts)
+
+    def _wrapped(self, head: str, polynomial: Polynomial, power: int) -> str:
+        return head * (len(polynomial) > 1) + self._factor(polynomial, power)

@@ -1,0 +1,97 @@
+"""Read a result back, and line its coefficients up with the outputs that it should equal."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict, deque
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from scalingrec.graph import ZERO, Graph
+from scalingrec.syntax.algebra import vanishing
+from scalingrec.syntax.document import Parsed, collect, collector_paused, parse
+from scalingrec.syntax.expressions import Expressions
+from scalingrec.syntax.layout import Layout, Path, Rule, Sum, basis_label, path_label
+from scalingrec.syntax.source import FileName, brief, load
+from scalingrec.syntax.spelling import Form, Mathematica, Spelling, Sympy
+from scalingrec.syntax.terms import term_for
+
+
+@dataclass(frozen=True)
+class Result:
+    graph: Graph
+    outputs: list[int]  # one for each output of the layout; ZERO where the file has none
+    differences: list[str]  # what the file has or lacks beyond that
+    notes: list[str]
+
+
+def read_result(path: FileName, layout: Layout, variables: Sequence[str]) -> Result:
+    """Read a file, in any format, that claims to hold the outputs of this layout.
+
+    Rules are matched by their left sides and terms by their integrals, in any order.
+    """
+    with collector_paused():
+        parsed = parse(load(path), Expressions(), [term_for(name) for name in variables])
+        spelling, keys = _best_spelling(parsed, layout, variables)
+        names = dict(zip(map(spelling.read_back, spelling.variables), variables, strict=True))
+        found, nodes = collect(parsed, list(names))
+    graph = parsed.expressions.graph
+    outputs = [ZERO] * len(layout.labels)
+    pairs, differences = _paired(list(layout.sums()), keys, list(found.sums()))
+    surplus: list[tuple[int, str]] = []
+    for where, wanted, offered in pairs:
+        terms = {frozenset(basis): (basis, nodes[output]) for basis, output in offered.terms}
+        for basis, output in wanted.terms:
+            key = frozenset((spelling.read_back(term), power) for term, power in basis)
+            _, outputs[output] = terms.pop(key, ((), ZERO))
+        for basis, node in terms.values():
+            term = f"a term in {brief(basis_label(basis))}" if basis else "a term with no integral"
+            surplus.append((node, f"{where}the result has {term}, and the black box has none"))
+    zeros = set(vanishing(graph, {node for node, _ in surplus}))
+    differences += [sentence for node, sentence in surplus if node not in zeros]
+    graph.rename(names)
+    return Result(graph, outputs, differences, parsed.notes)
+
+
+def _best_spelling(
+    parsed: Parsed, layout: Layout, variables: Sequence[str]
+) -> tuple[Spelling, list[str]]:
+    """The spelling that accounts for most of the file's names, with its label for each sum."""
+    labels = Counter(path_label(path) for path, _ in parsed.layout.sums())
+    atoms = parsed.expressions.atoms.keys()
+    candidates = []
+    for kind in (Spelling, Form, Mathematica, Sympy):
+        spelling = kind(layout, variables)
+        keys = list(spelling.keys(layout))
+        unknown = len(atoms - set(map(spelling.read_back, spelling.terms)))
+        candidates.append((unknown + (Counter(keys) - labels).total(), spelling, keys))
+        if not candidates[-1][0]:
+            break
+    _, spelling, keys = min(candidates, key=lambda candidate: candidate[0])
+    return spelling, keys
+
+
+def _paired(
+    wanted: list[tuple[Path, Sum]], keys: list[str], offered: list[tuple[Path, Sum]]
+) -> tuple[list[tuple[str, Sum, Sum]], list[str]]:
+    """Sums that belong together, each after the start of a message; and what has no partner."""
+    labels = [path_label(path) for path, _ in offered]
+    named = [
+        any(isinstance(step, Rule) for path, _ in sums for step in path)
+        for sums in (wanted, offered)
+    ]
+    if not all(named) and Counter(keys) != Counter(labels):
+        if len(wanted) != len(offered):
+            return [], [f"the result has {len(offered)} entries, and the black box {len(wanted)}"]
+        keys = labels
+    by_label: dict[str, deque[Sum]] = defaultdict(deque)
+    for label, (_, leaf) in zip(labels, offered, strict=True):
+        by_label[label].append(leaf)
+    pairs, differences = [], []
+    for key, (path, leaf) in zip(keys, wanted, strict=True):
+        label = brief(path_label(path))
+        if by_label[key]:
+            pairs.append((label and f"{label}: ", leaf, by_label[key].popleft()))
+        else:
+            differences.append(f"the result has no entry {label}")
+    extra = [brief(label) for label, leaves in by_label.items() if leaves]
+    return pairs, differences + [f"the black box has no entry {label}" for label in extra]

@@ -1,0 +1,125 @@
+"""The text of a file, and the way back from an offset in it to a line and a column."""
+
+from __future__ import annotations
+
+import codecs
+import gzip
+import io
+import os
+import re
+import sys
+import zlib
+from bisect import bisect_right
+from collections.abc import Callable
+from functools import cached_property
+
+from scalingrec.errors import InputError
+
+MAX_BYTES = 500_000_000
+
+FileName = str | os.PathLike[str]
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it starts with
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+class Source:
+    """A text that is tidied by `replace`, and whose errors still point into what the user wrote."""
+
+    def __init__(self, text: str, name: str) -> None:
+        self.name = name
+        self.original = self.text = text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff")
+        # For each pass that moved text: offsets after it, and the same places before it.
+        self._moves: list[tuple[list[int], list[int]]] = []
+
+    def replace(self, pattern: str, change: Callable[[re.Match[str]], str]) -> None:
+        after, before = [0], [0]
+
+        def record(match: re.Match[str]) -> str:
+            new = change(match)
+            if len(new) != len(match[0]):
+                after.append(after[-1] + match.start() - before[-1] + len(new))
+                before.append(match.end())
+            return new
+
+        self.text = re.sub(pattern, record, self.text)
+        if len(after) > 1:
+            self._moves.append((after, before))
+
+    def blank(self, pattern: str) -> None:
+        self.replace(pattern, lambda match: blanked(match[0]))
+
+    def locate(self, offset: int) -> tuple[int, int]:
+        """The line and the column, both from 0, in the original text."""
+        for after, before in reversed(self._moves):
+            move = bisect_right(after, offset) - 1
+            offset += before[move] - after[move]
+        line = bisect_right(self._line_starts, offset) - 1
+        return line, offset - self._line_starts[line]
+
+    def place(self, offset: int) -> str:
+        line, column = self.locate(offset)
+        return f"{self.name}:{line + 1}:{column + 1}"
+
+    def indentation(self, offset: int) -> int:
+        """How far the line that holds this offset is indented."""
+        start = self._line_starts[self.locate(offset)[0]]
+        head = self.original[start : start + 80]
+        return len(head) - len(head.lstrip(" \t"))
+
+    def error(self, offset: int, cause: str) -> InputError:
+        line, column = self.locate(offset)
+        start, left = self._line_starts[line], max(column - 40, 0)
+        shown = self.original[start + left : start + column + 30].partition("\n")[0]
+        shown = "".join(c if c.isprintable() else " " if c.isspace() else "?" for c in shown)
+        return InputError(
+            f"{self.name}: line {line + 1}, column {column + 1}: {cause}\n"
+            f"    {shown}\n    {' ' * (column - left)}^"
+        )
+
+    @cached_property
+    def _line_starts(self) -> list[int]:
+        return [0, *(match.end() for match in re.finditer("\n", self.original))]
+
+
+def blanked(text: str) -> str:
+    """Spaces in place of everything but the line breaks."""
+    return "\n".join(" " * len(line) for line in text.split("\n"))
+
+
+def brief(text: str) -> str:
+    """A user's text, cut to fit in a message."""
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def load(path: FileName, first: int | None = None) -> Source:
+    """Read a file, or standard input for ``-``, packed or not; only its `first` bytes if given."""
+    name = os.fspath(path)
+    size = first or MAX_BYTES + 1
+    try:
+        if name == "-":
+            name, data = "<standard input>", sys.stdin.buffer.read(size)
+        else:
+            with open(name, "rb") as file:
+                data = file.read(size)
+        if data.startswith(b"\x1f\x8b"):
+            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(size)
+    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
+        raise InputError(f"{name}: the gzip data is damaged or cut off ({error})") from None
+    except OSError as error:
+        raise InputError(f"{name}: cannot be read: {error.strerror}") from None
+    if len(data) > MAX_BYTES:
+        raise InputError(f"{name}: larger than the limit of {MAX_BYTES // 10**6} MB")
+    return Source(decode(data), name)
+
+
+def decode(data: bytes) -> str:
+    """Bytes that are not UTF-8 become lone surrogates, which do no harm in a comment."""
+    encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
+    if encoding is None and b"\0" in data[:2]:
+        encoding = "utf-16-le" if data[0] else "utf-16-be"
+    return data.decode(encoding, "replace") if encoding else data.decode("utf-8", "surrogateescape")

@@ -1,0 +1,246 @@
+"""How each target spells names and terms. Names are made legal there, and never merged."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import count
+from typing import ClassVar
+
+from scalingrec.syntax.layout import Layout, Path, Rule, path_label
+from scalingrec.syntax.names import LETTER_NAMES, NAME, plain_letters, unquoted
+from scalingrec.syntax.terms import PIECE, term_for
+
+UNFINISHED = 'Missing["Unfinished"]'
+
+# Pieces of a term beside names, numbers and punctuation: the `][` of f[a][b], and the `_` of x_.
+_APPLIED, _PATTERN = "][", "?"
+_SYMPY_DIGITS = 4000  # Python reads no integer of more than 4,300 digits.
+_SYMPY_CHAIN = 32  # Python's compiler recurses once for each operator of a chain.
+
+
+def _pieces(term: str, patterns: bool = False) -> list[str]:
+    pieces: list[str] = []
+    for piece in PIECE.findall(term):
+        if piece == "[":
+            pieces[-1] = _APPLIED
+        elif patterns and re.fullmatch(r"[^\W_]+_", piece):
+            pieces += [piece[:-1], _PATTERN]
+        else:
+            pieces.append(piece)
+    return pieces
+
+
+class Spelling:
+    """The reader's own spelling. A name here is a symbol, a string, or a head with its ``[``."""
+
+    power = "^"
+    _punctuation: ClassVar[dict[str, str]] = {",": ", ", _PATTERN: "_"}
+    _reserved: ClassVar[tuple[str, ...]] = ()
+
+    def __init__(self, layout: Layout, variables: Sequence[str], partial: bool = False) -> None:
+        self.variables = [term_for(name) for name in variables]
+        terms = dict.fromkeys(self.variables + [UNFINISHED] * partial)
+        lefts: dict[str, None] = {}
+        for path, leaf in layout.sums():
+            lefts.update((rule.left, None) for rule in self._spelled_rules(path))
+            terms.update((term, None) for basis, _ in leaf.terms for term, _ in basis)
+        self.terms = list(terms)
+        found = {piece: None for term in terms for piece in _pieces(term)}
+        found |= {piece: None for left in lefts for piece in _pieces(left, patterns=True)}
+        wishes = {name: self._wish(name) for name in found if re.match(rf'{NAME}|"|\]\[', name)}
+        self.has_lists = "{" in found
+        self._taken = set(self._reserved)
+        self._spelled: dict[str, str] = {}
+        self.names: dict[str, str] = {}
+        # A name that is legal as it stands has the first claim to itself.
+        for name in sorted(wishes, key=lambda name: wishes[name] != name.removesuffix("[")):
+            self.names[name] = self._claim(name, wishes[name])
+
+    def term(self, term: str) -> str:
+        if term not in self._spelled:
+            self._spelled[term] = "".join(map(self._written, _pieces(term)))
+        return self._spelled[term]
+
+    def left(self, term: str) -> str:
+        """The left side of a rule, where ``x_`` is a pattern."""
+        return "".join(map(self._written, _pieces(term, patterns=True)))
+
+    def chain(self, operands: list[str], operator: str) -> str:
+        return operator.join(operands)
+
+    def arithmetic(self, text: str) -> str:
+        """Adapt an integer, or a polynomial as FLINT prints it."""
+        return text
+
+    def read_back(self, term: str, patterns: bool = False) -> str:
+        """What the reader makes of a term that was written in this spelling."""
+        return "".join(map(self._read, _pieces(term, patterns)))
+
+    def keys(self, layout: Layout) -> Iterator[str]:
+        """For each sum, the label that it has when what was written is read back."""
+        for path, _ in layout.sums():
+            yield path_label(
+                tuple(
+                    replace(step, left=self.read_back(step.left, patterns=True))
+                    if isinstance(step, Rule)
+                    else step
+                    for step in path
+                )
+            )
+
+    def _spelled_rules(self, path: Path) -> list[Rule]:
+        return [step for step in path if isinstance(step, Rule)]
+
+    def _wish(self, name: str) -> str:
+        return name.removesuffix("[")
+
+    def _claim(self, name: str, wish: str) -> str:
+        return wish
+
+    def _unused(self, wish: str) -> str:
+        names = (f"{wish}v{number}" if number > 1 else wish for number in count(1))
+        name = next(name for name in names if name not in self._taken)
+        self._taken.add(name)
+        return name
+
+    def _written(self, piece: str) -> str:
+        if piece in self.names:
+            return self.names[piece] + "[" * piece.endswith("[")
+        return self._punctuation.get(piece, piece)
+
+    def _read(self, piece: str) -> str:
+        return Spelling._punctuation.get(piece, piece)
+
+
+class Mathematica(Spelling):
+    def _wish(self, name: str) -> str:
+        name = name.removesuffix("[")
+        if name[0] in '"]':
+            return name
+        name = unquoted({"i_": "I", "pi_": "Pi"}.get(name, name))
+        name = "".join(f"\\[{LETTER_NAMES[c]}]" if c in LETTER_NAMES else c for c in name)
+        word = r"(?:[A-Za-z$]|\\\[[A-Za-z]+\])(?:[A-Za-z0-9$]|\\\[[A-Za-z]+\])*+"
+        return name if re.fullmatch(f"{word}(?:`{word})*", name) else plain_letters(name)
+
+    def _claim(self, name: str, wish: str) -> str:
+        # One name may be a symbol and a head.
+        twin = name[:-1] if name.endswith("[") else name + "["
+        return self.names.get(twin) or self._unused(wish)
+
+    def _read(self, piece: str) -> str:
+        name = self.names.get(piece)
+        if name is None or name[0] in '"]' or name == piece.removesuffix("["):
+            return super()._read(piece)
+        return term_for(name) + "[" * piece.endswith("[")
+
+
+class Form(Spelling):
+    """For lists, strings and ``f[a][b]``, FORM gets ``List(...)``, symbols and ``f(a,Of,b)``."""
+
+    BUILT_IN = ("i_", "pi_")
+    _punctuation: ClassVar[dict[str, str]] = {"]": ")", "{": "List(", "}": ")"}
+    _reserved = ("num", "den", "rat", "List", "Tuple")
+
+    def targets(self, layout: Layout) -> Iterator[tuple[Rule | None, str]]:
+        """For each sum, the rule that it is the right side of, or else a name to define."""
+        for path, _ in layout.sums():
+            rules = self._spelled_rules(path)
+            if rules:
+                yield rules[0], ""
+                continue
+            label = path_label(path)
+            if not any(isinstance(step, Rule) for step in path):
+                label = "result" + label
+            name = unquoted(label) if re.fullmatch(r"⟦\[.*\]⟧", label) else ""
+            yield None, self._unused(name or plain_letters(label.replace(",", "x")))
+
+    def keys(self, layout: Layout) -> Iterator[str]:
+        for rule, name in self.targets(layout):
+            yield self.read_back(rule.left, patterns=True) if rule else _form_name_read(name)
+
+    def _spelled_rules(self, path: Path) -> list[Rule]:
+        rule = path[-1] if path else None
+        if not isinstance(rule, Rule) or rule.keyword.startswith(("L", "l", "G", "g")):
+            return []
+        return [rule] if rule.operator == "->" or not re.fullmatch(NAME, rule.left) else []
+
+    def _wish(self, name: str) -> str:
+        if name == _APPLIED:
+            return "Of"
+        name = unquoted(name.removesuffix("["))
+        is_legal = name in self.BUILT_IN or re.fullmatch(r"\[[-+*/^(),.A-Za-z0-9]+\]", name)
+        return name if is_legal else plain_letters(name)
+
+    def _claim(self, name: str, wish: str) -> str:
+        return self._unused(wish if wish not in self._taken else plain_letters(wish))
+
+    def _written(self, piece: str) -> str:
+        if piece == _APPLIED:
+            return f",{self.names[piece]},"
+        if piece in self.names:
+            return self.names[piece] + "(" * piece.endswith("[")
+        return super()._written(piece)
+
+    def _read(self, piece: str) -> str:
+        if piece == _APPLIED:
+            return f", {self.names[piece]}, "
+        if piece in self.names:
+            return _form_name_read(self.names[piece]) + "[" * piece.endswith("[")
+        return super()._read(piece)
+
+
+def _form_name_read(name: str) -> str:
+    return f"⟦{name}⟧" if name[0] == "[" else name
+
+
+class Sympy(Spelling):
+    """Every name that sympy or Python might know is wrapped, so that none has to change."""
+
+    power = "**"
+    _punctuation: ClassVar[dict[str, str]] = {
+        ",": ", ",
+        "]": ")",
+        "{": "Tuple(",
+        "}": ")",
+        "^": "**",
+    }
+    FREE = r"[a-z]|[a-z]{1,2}[0-9]+|m[A-Za-z][0-9]*|eps?|epsilon"
+
+    def left(self, term: str) -> str:
+        return self.term(term)
+
+    def chain(self, operands: list[str], operator: str) -> str:
+        while len(operands) > _SYMPY_CHAIN:
+            starts = range(0, len(operands), _SYMPY_CHAIN)
+            operands = [f"({operator.join(operands[i : i + _SYMPY_CHAIN])})" for i in starts]
+        return operator.join(operands)
+
+    def arithmetic(self, text: str) -> str:
+        terms = text.replace("^", "**").replace(" - ", " + -").split(" + ")
+        text = self.chain(terms, " + ").replace(" + -", " - ")
+        return re.sub(f"(?<![0-9])[0-9]{{{_SYMPY_DIGITS + 1},}}", self._long_integer, text)
+
+    def _long_integer(self, match: re.Match[str]) -> str:
+        digits, blocks = match[0], []
+        for stop in range(len(digits), 0, -_SYMPY_DIGITS):
+            block = digits[max(stop - _SYMPY_DIGITS, 0) : stop].lstrip("0") or "0"
+            blocks.append(f"{block}*10**{len(digits) - stop}" if stop < len(digits) else block)
+        return f"({self.chain(blocks[::-1], ' + ')})"
+
+    def _written(self, piece: str) -> str:
+        if piece == _APPLIED:
+            return ", Symbol('applied to'), "
+        if piece.isdigit():
+            return self.arithmetic(piece.lstrip("0") or "0")
+        if not re.match(f'{NAME}|"', piece):
+            return self._punctuation.get(piece, piece)
+        if re.fullmatch(self.FREE, piece):
+            return piece
+        name = unquoted(piece.removesuffix("[")).encode("unicode_escape").decode()
+        name = name.replace("'", "\\'")
+        return f"Function('{name}')(" if piece.endswith("[") else f"Symbol('{name}')"
+
+    def _read(self, piece: str) -> str:
+        return ", ⟦applied to⟧, " if piece == _APPLIED else super()._read(piece)

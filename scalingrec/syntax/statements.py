@@ -1,0 +1,216 @@
+"""Structure: statements, lines, lists and rules. Its leaves are expressions."""
+
+from __future__ import annotations
+
+import re
+from bisect import bisect_left
+from collections.abc import Collection
+from typing import NamedTuple
+
+from scalingrec.syntax.cleaning import FORM_DEFINITION, Dialect
+from scalingrec.syntax.expressions import Expressions, Value
+from scalingrec.syntax.layout import Item, List, Rule, Sum, plain
+from scalingrec.syntax.lines import Lines
+from scalingrec.syntax.names import NAME
+from scalingrec.syntax.source import Source
+from scalingrec.syntax.terms import MAX_DEPTH, Malformed, normal_form
+from scalingrec.syntax.tokens import END, Tokens, parts
+
+_ARROWS = {"->": "->", ":>": "->", ":": "->", "=": "=", ":=": ":="}
+_CLOSING = {"{": "}", "[": "]"}
+_LONGEST_LEFT_SIDE = 500  # tokens
+
+
+class Leaf(NamedTuple):
+    """An expression, and the token at which it starts."""
+
+    node: int
+    tokens: Tokens
+    start: int
+
+
+class Statements:
+    """Parses one source. Each sum of the structure has one output, the number of its leaf."""
+
+    def __init__(
+        self,
+        source: Source,
+        dialect: Dialect,
+        expressions: Expressions,
+        fixed: Collection[str] = (),
+        equations: bool = False,
+    ) -> None:
+        """Assignments do not define `fixed` names. With `equations`, ``a == b`` is ``a - b``."""
+        self.leaves: list[Leaf] = []
+        self._source, self._dialect, self._expressions = source, dialect, expressions
+        self._fixed, self._equations = fixed, equations
+        self._tokens = Tokens(source)
+        self._items = self._tokens.items
+        self._index = 0
+        self._arrows: list[int] = []
+        if re.search("[>=:]", source.text):
+            self._arrows = [i for i, token in enumerate(self._items) if token.strip() in _ARROWS]
+        self._in_list = self._noted = False
+        self._lines = Lines(self._tokens, dialect)
+        expressions.on_wrapped_product = self._wrapped_product
+
+    def parse(self) -> Item:
+        rows: list[list[Item]] = []
+        while self._skip_ends() != END:
+            first = self._index
+            if not rows or not self._lines.starts_cell(first):
+                rows.append([])
+            rows[-1].append(self._item(0))
+            self._check_end(rows, first)
+        if not rows:
+            raise self._source.error(0, "the input is empty: it holds no expression")
+        if self._lines.tabular:
+            return List(tuple(List(tuple(row)) for row in rows))
+        only = rows[0][0]
+        if len(rows) == 1 and not (
+            isinstance(only, Rule) and only.keyword and only.operator != "="
+        ):
+            return only
+        return List(tuple(row[0] for row in rows))
+
+    def _word(self) -> str:
+        return self._items[self._index].strip()
+
+    def _skip_ends(self) -> str:
+        while self._word() in (";", ":"):
+            self._index += 1
+        return self._word()
+
+    def _check_end(self, rows: list[list[Item]], first: int) -> None:
+        """A statement that began at the token `first` has been read: look at what follows."""
+        index, word, item = self._index, self._word(), rows[-1][-1]
+        new_line = "\n" in parts(self._items[index])[0]
+        if self._lines.tabular and (new_line or word == END) and len(rows[-1]) != len(rows[0]):
+            cause = f"this row has {len(rows[-1])} entries, and the first has {len(rows[0])}"
+            raise self._tokens.error(first, cause)
+        if word == END and self._dialect.form:
+            raise self._tokens.error(index, "the last statement has no ';': the input is cut off")
+        if word == "," and (isinstance(item, Rule) or self._equations):
+            self._index += 1
+            if self._word() == END:
+                raise self._tokens.unexpected(self._index)
+        elif word not in (END, ";", ":") and not self._lines.starts_cell(index):
+            if not new_line or word[0] in "*/)]},=.^":
+                raise self._tokens.unexpected(index)
+            if self._dialect.form:
+                raise self._tokens.error(index, "an operator or a ';' is missing before this line")
+            if not self._lines.tabular and word not in _CLOSING and self._arrow(0) is None:
+                self._lines.check_separate(first, index, after_rule=isinstance(item, Rule))
+
+    def _item(self, depth: int) -> Item:
+        if depth > MAX_DEPTH:
+            cause = f"lists and rules nested deeper than the limit of {MAX_DEPTH}"
+            raise self._tokens.error(self._index, cause)
+        word = self._word()
+        if word in _CLOSING:
+            return self._list(depth)
+        if word == "Matrix(":
+            self._index += 1
+            matrix = self._item(depth + 1)
+            if self._word() != ")":
+                raise self._tokens.unexpected(self._index)
+            self._index += 1
+            return matrix
+        arrow = self._arrow(depth) if self._arrows else None
+        if arrow is not None:
+            return self._rule(arrow, depth)
+        if self._dialect.form and not depth:
+            raise self._tokens.error(self._index, "this FORM statement defines nothing")
+        return self._leaf(depth)
+
+    def _list(self, depth: int) -> List:
+        opening, closing = self._index, _CLOSING[self._word()]
+        outer, self._in_list = self._in_list, True
+        self._index += 1
+        items: list[Item] = []
+        while self._word() != closing:
+            if self._word() in (END, ";"):
+                raise self._tokens.error(opening, "this list is never closed: the input is cut off")
+            if items:
+                if self._word() != ",":
+                    raise self._tokens.unexpected(self._index)
+                self._index += 1
+            items.append(self._item(depth + 1))
+        self._index += 1
+        self._in_list = outer
+        return List(tuple(items))
+
+    def _arrow(self, depth: int) -> int | None:
+        """The token that ends the left side of a rule, if one starts here."""
+        first, position = self._index, bisect_left(self._arrows, self._index)
+        if position == len(self._arrows):
+            return None
+        arrow, brackets = self._arrows[position], 0
+        if arrow - first > _LONGEST_LEFT_SIDE or arrow == first:
+            return None
+        if self._items[arrow].strip() == ":" and not self._in_list:
+            return None  # Maple's silent end of a statement, not a key in a dictionary of sympy's
+        keyword = self._dialect.form and not depth
+        for index in range(first, arrow):
+            token = self._items[index]
+            word = token.rstrip("^").strip()
+            ends = word in (";", ")", "]", "}") or (word == "," and not keyword)
+            breaks = index > first and "\n" in parts(token)[0] and not (keyword or self._in_list)
+            if not brackets and (ends or breaks):
+                return None
+            brackets += word.endswith(("(", "[", "{")) - (word in (")", "]", "}"))
+        return None if brackets else arrow
+
+    def _rule(self, arrow: int, depth: int) -> Rule:
+        start, stop = self._tokens.offset(self._index), self._tokens.offset(arrow)
+        text, operator = self._source.text[start:stop], _ARROWS[self._items[arrow].strip()]
+        keyword = ""
+        if self._dialect.form and (found := re.match(rf"({FORM_DEFINITION})[\s,]*", text)):
+            keyword = re.sub(r"[\s,]+", ",", found[1])
+            text, start = text[found.end() :], start + found.end()
+            operator = "=" if keyword[0] in "lLgG" else "->"
+        try:
+            left = normal_form(text.rstrip(), self._expressions.replacements)
+        except Malformed as error:
+            raise self._source.error(start + error.args[0], error.args[1]) from None
+        self._index = arrow + 1
+        right = self._item(depth + 1)
+        # A name that was used before its assignment stays a symbol, as it was there.
+        is_name = operator != "->" and not self._in_list and re.fullmatch(NAME, left)
+        is_new = left not in self._expressions.atoms and left not in self._fixed
+        if is_name and is_new and isinstance(right, Sum):
+            self._expressions.define(left, self.leaves[-1].node)
+        return Rule(left, operator, right, keyword)
+
+    def _leaf(self, depth: int) -> Sum:
+        first = self._index
+        terms = self._side(first, depth)
+        if self._equations and self._word() == "==":
+            self._index += 1
+            terms += [(node, -number) for node, number in self._side(first, depth)]
+        node = self._expressions.graph.sum([term for term in terms if term[1]])
+        self.leaves.append(Leaf(node, self._tokens, first))
+        return plain(len(self.leaves) - 1)
+
+    def _side(self, first: int, depth: int) -> list[Value]:
+        """An expression, with the lines that go on with it."""
+        terms = []
+        while True:
+            value, self._index = self._expressions.read(self._tokens, self._index, self._in_list)
+            terms.append(value)
+            if self._in_list or not self._lines.goes_on(first, self._index, in_rule=depth > 0):
+                return terms
+            # The next line starts with a sign, unless a tab stood in for a space.
+            if not parts(self._items[self._index])[2]:
+                raise self._tokens.error(self._index, "put '*' in place of this tab, or ';'")
+
+    def _wrapped_product(self, tokens: Tokens, index: int, bracketed: bool) -> None:
+        if self._noted:
+            return
+        self._noted = True
+        if re.search(r"[\w)\]] +[\w(]", self._source.text) and not self._dialect.form:
+            return  # The file writes products with spaces, and wraps them like any other.
+        if not bracketed or self._dialect.form:
+            raise tokens.error(index, "a ',' or an operator is missing before this")
+        place = self._source.place(tokens.offset(index))
+        self._dialect.notes.append(f"{place}: this line is multiplied by the end of the one above")

@@ -1,0 +1,51 @@
+"""``name=expression`` substitutions, which are made while a text is read."""
+
+import re
+from collections.abc import Iterable
+from graphlib import CycleError, TopologicalSorter
+
+from scalingrec.errors import InputError
+from scalingrec.syntax.cleaning import clean
+from scalingrec.syntax.expressions import Expressions
+from scalingrec.syntax.names import NAME
+from scalingrec.syntax.source import Source, brief
+from scalingrec.syntax.terms import Malformed, normal_form, read_symbol
+from scalingrec.syntax.tokens import Tokens
+
+
+def substituting(substitutions: Iterable[str]) -> Expressions:
+    """A reader in which each name stands for its expression, with the other names replaced in it.
+
+    A name in its own expression is the new symbol, so ``s=2*s`` rescales it.
+    """
+    sources: dict[str, Source] = {}
+    uses: dict[str, set[str]] = {}
+    for substitution in substitutions:
+        left, equals, right = substitution.partition("=")
+        name = read_symbol(left)
+        if name is None or not equals or not right.strip():
+            raise InputError(f"--set {brief(substitution)}: expected name=expression")
+        if name in sources:
+            raise InputError(f"--set: {brief(name)} is given two values")
+        source = sources[name] = Source(right, f"the value of --set {brief(left.strip())}")
+        clean(source)
+        trial = Expressions()
+        trial.whole(Tokens(source))
+        uses[name] = {*trial.atoms, *re.findall(NAME, source.text)} - {name}
+    try:
+        order = list(TopologicalSorter(uses).static_order())
+    except CycleError as error:
+        circle = ", ".join(error.args[1][1:])
+        raise InputError(f"--set: the values of {circle} depend on one another") from None
+    expressions = Expressions()
+    for name in filter(sources.__contains__, order):
+        source = sources[name]
+        expressions.define(name, expressions.node(expressions.whole(Tokens(source))))
+        try:
+            # The brackets make it an argument, and only in those are replacements made.
+            spelled = normal_form(f"f[{source.text}]", expressions.replacements)
+        except Malformed as error:
+            raise source.error(0, error.args[1]) from None
+        expressions.replacements[name] = spelled[2:-1]
+    expressions.check_divisions()
+    return expressions

@@ -1,0 +1,151 @@
+"""Text that is carried along and never evaluated: ``G[1, 0]``, ``Log[1-x]``, a rule's left side.
+
+Such a *term* has one spelling, Mathematica's, whatever it was read from: two terms are the same
+if their spellings are.
+"""
+
+import re
+from collections.abc import Iterable, Mapping
+
+from scalingrec.errors import InputError
+from scalingrec.syntax.cleaning import clean
+from scalingrec.syntax.names import NAME, STRING, quoted
+from scalingrec.syntax.source import Source, brief
+
+MAX_DEPTH = 64
+
+PIECE = re.compile(rf"{NAME}[\[(?]?|[0-9]+|{STRING}|\S")
+_INDEXED = re.compile(rf"({NAME})\s*[\[(]((?:\s*-?[0-9]+\s*,)*+\s*-?[0-9]+\s*)[\])]")
+_LIST_HEADS = ("List", "Tuple")
+_CLOSING = {"(": ")", "[": "]", "{": "}"}
+
+
+class Malformed(Exception):
+    """Its arguments are an offset in the term's text, and the cause."""
+
+
+def normal_form(text: str, replacements: Mapping[str, str] | None = None) -> str:
+    """The one spelling of a cleaned text, with `replacements` made inside the brackets of calls.
+
+    >>> normal_form("f(1,-2)"), normal_form('GLI [ "t",{1,2 x} ]', {"x": "1-y"})
+    ('f[1, -2]', 'GLI["t", {1, 2*(1-y)}]')
+    """
+    indexed = _INDEXED.fullmatch(text)
+    brackets_match = indexed and text[indexed.start(2) - 1] + text[-1] in ("()", "[]")
+    if indexed and brackets_match and indexed[1] not in _LIST_HEADS:
+        return f"{indexed[1]}[{''.join(indexed[2].split()).replace(',', ', ')}]"
+    pieces: list[str] = []
+    # Of each open bracket: what closes it in the text, what closes it here, and its piece.
+    brackets: list[tuple[str, str, int]] = []
+    after_operand = False
+
+    def substitute(start: int) -> None:
+        value = replacements and brackets and replacements.get("".join(pieces[start:]))
+        if value:
+            pieces[start:] = [value if value.isalnum() else f"({value})"]
+
+    for match in PIECE.finditer(text):
+        piece, last = match[0], match[0][-1]
+        if piece in ")]}":
+            complete = after_operand or (pieces and pieces[-1][-1] in "[{")
+            if not complete or not brackets or brackets[-1][0] != piece:
+                raise Malformed(match.start(), f"unexpected '{piece}'")
+            _, closing, start = brackets.pop()
+            pieces.append(closing)
+            substitute(start)
+            after_operand = True
+        elif piece in ("+", "-", "*", "/", "^", ","):
+            in_list = brackets and brackets[-1][1] != ")"
+            if (piece not in "+-" and not after_operand) or (piece == "," and not in_list):
+                raise Malformed(match.start(), f"unexpected '{piece}'")
+            pieces.append(", " if piece == "," else piece)
+            after_operand = False
+        elif piece == "[" and after_operand:
+            if not (pieces[-1] == "]" or re.fullmatch(NAME, pieces[-1])):
+                raise Malformed(match.start(), "unexpected '['")
+            pieces[-1] += "["
+            brackets.append(("]", "]", len(pieces) - 1))
+            after_operand = False
+        else:
+            if len(piece) == 1 and not (piece in "([{_" or piece.isalnum()):
+                cause = "a decimal number" if piece == "." else f"'{piece}'"
+                raise Malformed(match.start(), f"{cause} cannot be carried into every format")
+            if piece == "[" and pieces and pieces[-1][-1] == "[" and text[match.start() - 1] == "[":
+                raise Malformed(match.start(), "a part [[...]] of a list is not read")
+            if after_operand:
+                pieces.append("*")
+            after_operand = last not in _CLOSING
+            if after_operand:
+                pieces.append(piece[:-1] + "_" if last == "?" else piece)
+                substitute(len(pieces) - 1)
+            else:
+                opening = piece[:-1] + "[" if len(piece) > 1 else piece.replace("[", "{")
+                if piece[:-1] in _LIST_HEADS:
+                    opening = "{"
+                brackets.append((_CLOSING[last], _CLOSING[opening[-1]], len(pieces)))
+                pieces.append(opening)
+        if len(brackets) > MAX_DEPTH:
+            raise Malformed(match.start(), f"arguments nested deeper than the limit of {MAX_DEPTH}")
+    if brackets or not after_operand:
+        raise Malformed(len(text), "the expression is cut off")
+    return "".join(pieces)
+
+
+def head_of(term: str) -> str:
+    """The name of a call, or nothing for a plain symbol."""
+    call = re.match(rf"({NAME})\[", term)
+    return call[1] if call else ""
+
+
+def read_symbol(text: str) -> str | None:
+    """The normal form of a user's text, if it is one name or one call."""
+    source = Source(text, "")
+    try:
+        clean(source)
+        term = normal_form(source.text.strip())
+    except (Malformed, InputError):
+        return None
+    first, *rest = PIECE.findall(term)
+    depth = int(first.endswith("["))
+    for piece in rest:
+        if not depth and piece != "[":
+            return None
+        depth += (piece[-1] == "[") - (piece == "]")
+    return term if re.match(NAME, first) else None
+
+
+def term_for(name: str) -> str:
+    """Any name at all, as a term."""
+    return read_symbol(name) or quoted(name)
+
+
+def variable_names(names: Iterable[str]) -> tuple[str, ...]:
+    r"""Check the names of variables, and spell them as the reader does.
+
+    >>> variable_names(["x", r"\[Alpha]", "s(1,2)"])
+    ('x', 'α', 's[1, 2]')
+    """  # noqa: RUF002
+    terms: dict[str, None] = {}
+    for name in names:
+        term = read_symbol(name)
+        if term is None:
+            raise InputError(f"{brief(name)!r} cannot be the name of a variable")
+        if term in terms:
+            raise InputError(f"the variable {brief(term)} is named twice")
+        terms[term] = None
+    return tuple(terms)
+
+
+def split_variables(text: str) -> tuple[str, ...]:
+    """The variables in a list such as ``x,s[1,2],y``."""
+    text = text.strip()
+    if text.startswith("{") and text.endswith("}"):
+        text = text[1:-1]
+    names, depth = [""], 0
+    for character in text:
+        depth += (character in "([{") - (character in ")]}")
+        if character == "," and not depth:
+            names.append("")
+        else:
+            names[-1] += character
+    return variable_names(names if text else ())
