@@ -1,0 +1,51 @@
+"""Sparse rows whose entries are yet to be evaluated."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Indices = NDArray[Any]
+
+CONSTANT = 0  # the column of terms free of unknowns. Higher columns are eliminated first.
+
+
+class Matrix(NamedTuple):
+    """Row ``r`` has the entries from ``starts[r]`` to ``starts[r + 1]``, in distinct columns."""
+
+    n_columns: int
+    starts: Indices
+    columns: Indices
+    coefficients: Indices  # positions in a list of the distinct coefficients
+
+    @property
+    def n_rows(self) -> int:
+        return len(self.starts) - 1
+
+    def take(self, rows: Indices) -> Matrix:
+        starts, entries = gather(self.starts[rows], self.starts[rows + 1])
+        return Matrix(self.n_columns, starts, self.columns[entries], self.coefficients[entries])
+
+    def easiest_first(self) -> Indices:
+        """The rows that are not empty, by their two highest columns and then by their length.
+
+        In this order a row meets pivots that are already in terms of few unknowns.
+        """
+        lengths = np.diff(self.starts)
+        rows = np.flatnonzero(lengths)
+        highest = np.maximum.reduceat(self.columns, self.starts[rows])
+        others = np.where(self.columns == np.repeat(highest, lengths[rows]), -1, self.columns)
+        second = np.maximum.reduceat(others, self.starts[rows])
+        return rows[np.lexsort((lengths[rows], second, highest))]
+
+
+def gather(begins: Indices, ends: Indices) -> tuple[Indices, Indices]:
+    """Lay ranges end to end: where each then starts, and the positions that they are made of.
+
+    >>> [part.tolist() for part in gather(np.array([7, 2]), np.array([9, 5]))]
+    [[0, 2, 5], [7, 8, 2, 3, 4]]
+    """
+    starts = np.append(0, np.cumsum(ends - begins))
+    return starts, np.repeat(begins - starts[:-1], ends - begins) + np.arange(starts[-1])

@@ -1,0 +1,105 @@
+"""From equations to rules: each target as a sum over masters, whose coefficients a tape gives."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from scalingrec.syntax import Equations, Unknown
+from scalingrec.systems.matrix import CONSTANT, Matrix
+from scalingrec.systems.ordering import simplest_first
+from scalingrec.systems.pilot import Pilot
+from scalingrec.tape import Tape
+
+Rule = tuple[Unknown, list[Unknown | None]]  # None stands for a term free of unknowns
+
+_NAMED = 20  # unknowns that one note spells out
+
+
+@dataclass(frozen=True)
+class Reduction:
+    """The tape has an output for each master of each rule, in order. No output is zero."""
+
+    tape: Tape
+    rules: list[Rule]
+    notes: list[str]
+    counts: dict[str, int]
+
+
+def reduce_system(
+    equations: Equations,
+    targets: Sequence[Unknown] | None = None,
+    order: Sequence[Unknown] = (),
+    masters: Sequence[Unknown] = (),
+    seed: int = 0,
+) -> Reduction:
+    """Reduce the targets, or all that can be reduced. The result does not depend on the seed."""
+    unknowns = simplest_first(equations.unknowns, order, masters)
+    column = {unknown: index for index, unknown in enumerate(unknowns, CONSTANT + 1)}
+    unknown_of = [None, *unknowns]
+    asked = unknowns if targets is None else list(dict.fromkeys(targets))
+    present = [target for target in asked if target in column]
+
+    matrix, nodes = _matrix(equations, column)
+    pilot = Pilot(matrix, equations.places, equations.graph, nodes, equations.variables, seed)
+    plan = pilot.plan(np.array([column[target] for target in present], dtype=np.int64))
+
+    columns = plan.columns.tolist()
+    reduced = [target for target in present if plan.pivots[column[target]]]
+    rules: list[Rule] = [
+        (target, [unknown_of[index] for index in columns[start:end]])
+        for target, (start, end) in zip(reduced, pairwise(plan.starts.tolist()), strict=True)
+    ]
+    found = [unknowns[index - 1] for index in sorted(set(columns) - {CONSTANT}, reverse=True)]
+    counts = {
+        "equations": len(equations.rows),
+        "unknowns": len(unknowns),
+        "independent": int(plan.pivots.sum()),
+        "needed": plan.n_needed,
+        "masters": len(found),
+        "pilot_solves": pilot.solves,
+        "operations": len(plan.tape.terms),
+    }
+    summary = (
+        "equations: {equations:,} in {unknowns:,} unknowns, {independent:,} independent, "
+        "{needed:,} needed; {pilot_solves} pilot solves; {operations:,} products a probe"
+    )
+    listed = {*order, *masters}
+    remarks = {
+        "masters": found,
+        "targets that occur in no equation, and get no rule": [t for t in asked if t not in column],
+        "targets that stay unreduced, and get no rule": [
+            t for t in present if targets and not plan.pivots[column[t]]
+        ],
+        "preferred masters that occur in no equation": [u for u in masters if u not in column],
+        "preferred masters that reduce to earlier ones or to zero": [
+            u for u in masters if u in column and plan.pivots[column[u]]
+        ],
+        "unknowns that the order lacks, taken as the hardest": [
+            u for u in unknowns if order and u not in listed
+        ],
+    }
+    notes = [_remark(subject, which) for subject, which in remarks.items() if which]
+    return Reduction(plan.tape, rules, [summary.format_map(counts), *notes], counts)
+
+
+def _matrix(equations: Equations, column: dict[Unknown, int]) -> tuple[Matrix, list[int]]:
+    """The equations by columns, and the nodes of their distinct coefficients."""
+    starts, columns, nodes = [0], [], []
+    for index, row in enumerate(equations.rows):
+        for unknown, node in row:
+            columns.append(column[unknown])
+            nodes.append(node)
+        if index in equations.constants:
+            columns.append(CONSTANT)
+            nodes.append(equations.constants[index])
+        starts.append(len(nodes))
+    distinct, coefficients = np.unique(np.array(nodes, dtype=np.int64), return_inverse=True)
+    arrays = np.array(starts), np.array(columns, dtype=np.int64), coefficients
+    return Matrix(len(column) + 1, *arrays), distinct.tolist()
+
+
+def _remark(subject: str, unknowns: Sequence[Unknown]) -> str:
+    names = ", ".join(map(str, unknowns[:_NAMED]))
+    return f"{subject} ({len(unknowns):,}): {names}{', ...' if len(unknowns) > _NAMED else ''}"
