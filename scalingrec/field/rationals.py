@@ -1,0 +1,167 @@
+"""From the images of a vector of fractions, prime by prime, to the fractions."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from math import gcd, lcm
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scalingrec.field.lattice import MARGIN, common_denominator, wang
+from scalingrec.field.prime_field import Field, Indices, Mask, Setback, Vector
+from scalingrec.field.vectors import divide
+
+Integers = NDArray[Any]  # of Python's own integers
+
+_BULK_MARGIN = 10  # the margin where so many are small that few of them can be so by chance
+_SAMPLE = 8
+
+
+class Rationals:
+    """Residues modulo a product of primes, and a guess for each one that looks settled.
+
+    The fractions are usually integers over one denominator. Once that is found, an entry settles
+    when the modulus is a little longer than the integer, where Wang's would need twice that.
+
+    >>> prime = 2**61 - 1
+    >>> guess = Rationals([n * pow(6, -1, prime) % prime for n in (1, -(10**9), 4)], prime)
+    >>> guess.complete, guess.over_one_denominator()
+    (True, ([1, -1000000000, 4], 6))
+    """
+
+    def __init__(self, residues: Integers | list[int], modulus: int) -> None:
+        self.residues: Integers = np.array(residues, object)
+        self.modulus = modulus
+        self.settled: Mask = np.zeros(len(residues), np.bool_)
+        self.doubtful = 0.0  # how many of the latest guesses are likely to be wrong
+        self._tops: Integers = np.zeros(len(residues), object)
+        self._bottoms: Integers = np.ones(len(residues), object)
+        self._denominator = 1
+        self._searched_bits = 0
+        self._guess()
+
+    @property
+    def complete(self) -> bool:
+        return bool(self.settled.all())
+
+    def over_one_denominator(self) -> tuple[list[int], int]:
+        denominator = lcm(*set(self._bottoms.tolist()))
+        return (self._tops * (denominator // self._bottoms)).tolist(), denominator
+
+    def predicted(self, field: Field) -> Vector:
+        """The guesses modulo another prime, with zero where there is none."""
+        tops, bottoms = ((x % field.prime).astype(np.uint64) for x in (self._tops, self._bottoms))
+        if not bottoms.all():
+            raise Setback("the prime divides a denominator")
+        return divide(tops, bottoms, field.m)
+
+    def include(self, image: Vector, field: Field) -> None:
+        """Take in one more image by the Chinese remainder theorem; drop the guesses it refutes."""
+        refuted = self.predicted(field) != image
+        self.settled[refuted], self._tops[refuted], self._bottoms[refuted] = False, 0, 1
+        step = (image.astype(object) - self.residues) * field.inverse(self.modulus) % field.prime
+        self.residues = self.residues + step * self.modulus
+        self.modulus *= field.prime
+        self._guess()
+
+    def _guess(self) -> None:
+        self.doubtful = 0.0
+        self._take_integers(self._denominator)
+        # The searches cost the square of the modulus's length: do them as it grows by a share.
+        if self.complete or self.modulus.bit_length() < self._searched_bits * 1.1:
+            return
+        self._searched_bits = self.modulus.bit_length()
+        while not self.complete and (factor := self._further_denominator()) > 1:
+            if self._take_integers(self._denominator * factor) < 2:
+                break
+            self._denominator *= factor
+        self._take_fractions(1)
+        if self._denominator > 1:
+            self._take_fractions(self._denominator)
+
+    def _take_integers(self, denominator: int) -> int:
+        """Settle the entries that are small integers over this denominator, and count them."""
+        places = np.flatnonzero(~self.settled)
+        half = self.modulus // 2
+        tops = (self.residues[places] * denominator + half) % self.modulus - half
+        sizes = np.abs(tops)
+        small = sizes <= half >> _BULK_MARGIN
+        n_small = int(small.sum())
+        by_chance = (len(places) - n_small + 1) / 2**_BULK_MARGIN
+        if n_small < 4 + 8 * by_chance:
+            small = sizes <= half >> (MARGIN + len(places).bit_length() - 1)
+        elif n_small < len(places):
+            if (len(places) - n_small) * ((half // max(sizes.max(), 1)).bit_length() - 1) >= MARGIN:
+                small[:] = True  # too many keep their distance from the modulus to be chance
+            else:
+                self.doubtful += by_chance
+        places = places[small]
+        self.settled[places], self._tops[places] = True, tops[small]
+        self._bottoms[places] = denominator
+        return len(places)
+
+    def _further_denominator(self) -> int:
+        """What the common denominator still lacks, by a few unsettled entries; else 1."""
+        places = np.flatnonzero(~self.settled)
+        # The ends of a polynomial tend to have the shortest coefficients.
+        groups = [places[:_SAMPLE], places[-_SAMPLE:], _spread(places)]
+        samples = [
+            (self.residues[group] * self._denominator % self.modulus).tolist()
+            for group in groups[: 3 if len(places) > _SAMPLE else 1]
+        ]
+        for residue in samples[-1]:
+            fraction = wang(residue, self.modulus)
+            if fraction and fraction.denominator > 1:
+                return fraction.denominator
+        for sample in samples if len(places) > 1 else ():
+            denominator = common_denominator(sample, self.modulus) or 1
+            if denominator > 1 and gcd(denominator, self.modulus) == 1:
+                return denominator
+        return 1
+
+    def _take_fractions(self, denominator: int) -> None:
+        """Wang's reconstruction of each entry by itself, given up when it keeps failing."""
+        failures = 0
+        for place in np.flatnonzero(~self.settled).tolist():
+            fraction = wang(self.residues[place] * denominator % self.modulus, self.modulus)
+            failures = failures + 1 if fraction is None else 0
+            if failures == _SAMPLE:
+                return
+            if fraction is not None:
+                fraction = Fraction(fraction, denominator)
+                self.settled[place] = True
+                self._tops[place], self._bottoms[place] = fraction.as_integer_ratio()
+
+
+def _spread(places: Indices) -> Indices:
+    if len(places) <= _SAMPLE:
+        return places
+    return places[np.arange(_SAMPLE) * (len(places) - 1) // (_SAMPLE - 1)]
+
+
+def primitive_multiple(residues: list[int], modulus: int) -> tuple[list[int], int] | None:
+    """Coprime integers, and the residue by which to multiply them to get these, if they show.
+
+    >>> prime = 2**61 - 1
+    >>> primitive_multiple([3**30 * n % prime for n in (2, -7, 10)], prime) == ([2, -7, 10], 3**30)
+    True
+    """
+    pivot = next((i for i, r in enumerate(residues) if gcd(r, modulus) == 1), None)
+    if pivot is None:
+        return None
+    reciprocal = pow(residues[pivot], -1, modulus)
+    others = np.array(residues[:pivot] + residues[pivot + 1 :], object)
+    # A sample of a long vector fails much sooner than all of it.
+    for part in [_spread(others)] * (len(others) > 8 * _SAMPLE) + [others]:
+        ratios = Rationals(part * reciprocal % modulus, modulus)
+        if not ratios.complete:
+            return None
+    integers, denominator = ratios.over_one_denominator()
+    integers.insert(pivot, denominator)
+    content = gcd(*integers)
+    if gcd(denominator // content, modulus) > 1:
+        return None
+    multiple = residues[pivot] * pow(denominator // content, -1, modulus) % modulus
+    return [n // content for n in integers], multiple

@@ -1,0 +1,216 @@
+"""Between coefficients ``c`` and power sums ``s[j] = sum(c * nodes ** j)``.
+
+The power sums are the series of ``sum(c / (1 - nodes * z))``. Short problems go to quadratic
+kernels, and long ones down a tree of FLINT's products, in quasi-linear time.
+"""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import flint
+import numpy as np
+
+from scalingrec.field.jit import device, kernel
+from scalingrec.field.modular import Modulus, add, montgomery, scaled, subtract
+from scalingrec.field.prime_field import Field, Mask, Setback, Univariate, Vector, coefficients_of
+from scalingrec.field.vectors import divide, divide_in_place, multiply, words
+
+_LEAF = 256  # nodes in a leaf of the tree
+_DIRECT = 1500  # nodes up to which the quadratic kernels beat the tree
+
+
+@device
+def annihilate(nodes: Vector, count: int, m: Modulus) -> Vector:
+    """The coefficients of ``product(1 - nodes[:count] * z)``."""
+    product = words(count + 1)
+    product[0] = 1
+    for i in range(count):
+        node = scaled(nodes[i], m)
+        for k in range(i + 1, 0, -1):
+            product[k] = subtract(product[k], montgomery(product[k - 1], node, m), m)
+    return product
+
+
+@device
+def solve_first(nodes: Vector, sums: Vector, count: int, m: Modulus) -> Vector:
+    """The coefficients of the first ``count`` nodes; none if two of these are equal."""
+    product = annihilate(nodes, count, m)
+    steps, terms = words(count), words(count)
+    for i in range(count):
+        steps[i], terms[i] = scaled(nodes[i], m), scaled(sums[i], m)
+    # The residues of numerator / product, by Horner's rule on both, at all the nodes together.
+    tops, slopes = words(count), words(count)
+    for k in range(count):
+        top = np.uint64(0)
+        for i in range(k + 1):
+            top = add(top, montgomery(product[i], terms[k - i], m), m)
+        slope = montgomery(product[k], scaled(np.uint64(count - k), m), m)
+        for i in range(count):
+            tops[i] = add(montgomery(tops[i], steps[i], m), top, m)
+            slopes[i] = add(montgomery(slopes[i], steps[i], m), slope, m)
+    return tops if divide_in_place(tops, slopes, count, m) else words(len(nodes) * 0)
+
+
+@kernel
+def _annihilator(nodes: Vector, m: Modulus) -> Vector:
+    return annihilate(nodes, len(nodes), m)
+
+
+@kernel
+def _solve(nodes: Vector, sums: Vector, m: Modulus) -> Vector:
+    return solve_first(nodes, sums, len(nodes), m)
+
+
+@kernel
+def _power_sums(coefficients: Vector, nodes: Vector, count: int, m: Modulus) -> Vector:
+    terms, steps = words(len(nodes)), words(len(nodes))
+    used = 0
+    for i in range(len(nodes)):
+        if coefficients[i]:
+            terms[used], steps[used] = coefficients[i], scaled(nodes[i], m)
+            used += 1
+    sums = words(count)
+    for j in range(count):
+        total = np.uint64(0)
+        for i in range(used):
+            total = add(total, terms[i], m)
+            terms[i] = montgomery(terms[i], steps[i], m)
+        sums[j] = total
+    return sums
+
+
+def power_sums(coefficients: Vector, nodes: Vector, count: int, field: Field) -> Vector:
+    """The first ``count`` power sums.
+
+    >>> power_sums(np.array([1, 5], "u8"), np.array([2, 3], "u8"), 3, Field(101)).tolist()
+    [6, 17, 49]
+    """
+    if count <= 2 * _DIRECT or np.count_nonzero(coefficients) <= 2 * _DIRECT:
+        return _power_sums(coefficients, nodes, count, field.m)
+    present = coefficients != 0
+    tree = Vandermonde(nodes[present], field)
+    return coefficients_of(tree.series(tree.numerator(coefficients[present]), count), count)
+
+
+class Vandermonde:
+    """The linear map from coefficients to power sums, for fixed nodes.
+
+    >>> system = Vandermonde(np.array([2, 3], "u8"), Field(101))
+    >>> system.solve(np.array([6, 17], "u8")).tolist()
+    [1, 5]
+    """
+
+    def __init__(self, nodes: Vector, field: Field) -> None:
+        self.nodes = nodes
+        self.field = field
+
+    def __len__(self) -> int:
+        return len(self.nodes)
+
+    @cached_property
+    def _halves(self) -> tuple[Vandermonde, Vandermonde]:
+        left, right = np.split(self.nodes, [len(self) // 2])
+        return Vandermonde(left, self.field), Vandermonde(right, self.field)
+
+    @cached_property
+    def annihilator(self) -> Univariate:
+        """``product(1 - nodes * z)``."""
+        if len(self) <= _LEAF:
+            return self.field.polynomial(_annihilator(self.nodes, self.field.m))
+        left, right = self._halves
+        return left.annihilator * right.annihilator
+
+    def numerator(self, coefficients: Vector) -> Univariate:
+        """The series of the power sums, times the annihilator."""
+        if len(self) <= _LEAF:
+            sums = _power_sums(coefficients, self.nodes, len(self), self.field.m)
+            return (self.field.polynomial(sums) * self.annihilator).truncate(len(self))
+        left, right = self._halves
+        return (
+            left.numerator(coefficients[: len(left)]) * right.annihilator
+            + right.numerator(coefficients[len(left) :]) * left.annihilator
+        )
+
+    def series(self, numerator: Univariate, count: int) -> Univariate:
+        reciprocal = self.annihilator.inverse_series_trunc(count)
+        return (numerator.truncate(count) * reciprocal).truncate(count)
+
+    def solve(self, sums: Vector) -> Vector:
+        """The coefficients, from as many power sums as there are nodes. Later sums are ignored."""
+        if len(self) <= _DIRECT:
+            return self._solve_directly(sums)
+        found = self._descend(self.field.polynomial(sums[: len(self)]))
+        return divide(found, self._distortion, self.field.m)
+
+    def _solve_directly(self, sums: Vector) -> Vector:
+        coefficients = _solve(self.nodes, sums, self.field.m)
+        if len(coefficients) != len(self):
+            raise Setback("two monomials took the same value")
+        return coefficients
+
+    def _descend(self, sums: Univariate) -> Vector:
+        """Each half's annihilator leaves the other's terms, times factors that the nodes fix."""
+        if len(self) <= _LEAF:
+            return self._solve_directly(coefficients_of(sums, len(self)))
+        left, right = self._halves
+        return np.concatenate(
+            [
+                half._descend(
+                    (sums * other.annihilator).right_shift(len(other)).truncate(len(half))
+                )
+                for half, other in ((left, right), (right, left))
+            ]
+        )
+
+    @cached_property
+    def _distortion(self) -> Vector:
+        """What `_descend` makes of coefficients that are all 1."""
+        product = self.annihilator
+        numerator = product * len(self) - product.derivative().left_shift(1)
+        factors = self._descend(self.series(numerator, len(self)))
+        if not factors.all():
+            raise Setback("two monomials took the same value")
+        return factors
+
+    def syndromes(self, sums: Vector) -> Vector:
+        """The spare sums with these nodes' terms taken out: zeros, unless there are other nodes."""
+        spare = len(sums) - len(self)
+        product = self.field.polynomial(sums) * self.annihilator
+        return coefficients_of(product.right_shift(len(self)).truncate(spare), spare)
+
+    def fill(self, sums: Vector, defined: Mask) -> Vector:
+        """Work out the sums that are not defined; each takes one spare sum."""
+        if defined.all():
+            return sums
+        holes = np.flatnonzero(~defined)
+        sums = np.where(defined, sums, np.uint64(0))
+        padding = np.zeros(len(sums), np.uint64)
+        product = np.concatenate([padding, coefficients_of(self.annihilator), padding])
+        matrix = product[len(sums) + len(self) + np.arange(len(holes))[:, None] - holes]
+        known = self.field.difference(padding[: len(holes)], self.syndromes(sums)[: len(holes)])
+        sums[holes] = solve_linear(matrix, known, self.field)
+        return sums
+
+    @cached_property
+    def _weights(self) -> Vector:
+        impulse = np.zeros(len(self), np.uint64)
+        impulse[-1] = 1
+        return self.solve(impulse)
+
+    def interpolate(self, values: Vector) -> Univariate:
+        """The polynomial of least degree that takes these values at the nodes."""
+        numerator = self.numerator(multiply(values, self._weights, self.field.m))
+        return numerator.reverse(len(self) - 1)
+
+
+def solve_linear(matrix: Vector, right: Vector, field: Field) -> Vector:
+    """Solve a square system."""
+    size = len(right)
+    try:
+        solution = flint.nmod_mat(size, size, matrix.ravel().tolist(), field.prime).solve(
+            flint.nmod_mat(size, 1, right.tolist(), field.prime)
+        )
+    except ZeroDivisionError:
+        raise Setback("a linear system was singular") from None
+    return np.array(list(map(int, solution.entries())), np.uint64)
