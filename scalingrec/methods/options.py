@@ -23,9 +23,10 @@ class Options:
     prime_bits: int = 63
     modulus: int | None = None
     factors: tuple[Polynomial, ...] = ()  # irreducible candidates
-    max_degree: int = 2000  # of a numerator or a denominator in any one variable
+    max_degree: int = 5000  # of a numerator or a denominator in any one variable
     max_probes: int | None = None
     max_primes: int = 1000
+    names: tuple[str, ...] = ()  # of the variables, for messages
 
     def __post_init__(self) -> None:
         if self.method not in METHODS:

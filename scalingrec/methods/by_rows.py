@@ -1,0 +1,80 @@
+"""One more variable for a polynomial whose partner across the fraction bar is known (Zippel).
+
+Each row fixes the new variable, and its probes give every unfinished term's value there. A term
+drops out as soon as its values determine its powers, and later rows are shorter by one probe.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from scalingrec.field.early import finish_rows
+from scalingrec.field.prime_field import Mask, Vector
+from scalingrec.field.vandermonde import Vandermonde
+from scalingrec.field.vectors import multiply
+from scalingrec.methods.spread import Spread
+from scalingrec.methods.track import Quotient, Task, Track
+
+
+def finish_by_rows(
+    quotient: Quotient, row: Callable[[int], Track], spread: Spread, partner: Spread
+) -> Task[None]:
+    """Finish ``spread``, given that the quotient is ``spread / partner``."""
+    field = spread.field
+    terms = _Unfinished(spread)
+    patience = 8
+    while len(terms):
+        # More rows in a round save rounds, and waste probes on the terms that end early.
+        rows = range(terms.done, min(terms.done + 1 + terms.done // patience, terms.needs.max()))
+        samples = yield from quotient.sample(
+            [(row(i), int(np.count_nonzero(terms.needs > i))) for i in rows]
+        )
+        for i, (values, defined) in zip(rows, samples, strict=True):
+            terms.finish(terms.needs <= i)
+            count = len(values)
+            sums = multiply(values, partner.along(partner.on_row(i), count), field.m)
+            sums = field.difference(sums, spread.along(spread.on_row(i), count))
+            terms.record(terms.system.solve(terms.system.fill(sums, defined)))
+        expected = np.count_nonzero(terms.needs > terms.done)
+        terms.finish(terms.needs > 0)
+        patience = 8 if len(terms) == expected else 32
+
+
+class _Unfinished:
+    """The terms with unknown shares, and what those add up to in each of the ``done`` rows."""
+
+    def __init__(self, spread: Spread) -> None:
+        self._spread = spread
+        self._terms = np.flatnonzero(spread.unknown.any(axis=1))
+        self._found = np.zeros((len(self._terms), len(spread.powers)), np.uint64)
+        self.needs = spread.unknown[self._terms].sum(axis=1)  # rows, unless it ends early
+        self.system = Vandermonde(spread.partial.nodes[self._terms], spread.field)
+        self.done = 0
+        self.record(spread.rest[self._terms])
+
+    def __len__(self) -> int:
+        return len(self._terms)
+
+    def record(self, values: Vector) -> None:
+        self._found[:, self.done] = values
+        self.done += 1
+
+    def finish(self, chosen: Mask) -> None:
+        """Move into the spread those of the chosen terms that their values determine."""
+        spread, field = self._spread, self._spread.field
+        terms = self._terms[chosen]
+        if not len(terms):
+            return
+        unknown = spread.unknown[terms]
+        shares = finish_rows(
+            self._found[chosen], self.done, spread.steps, unknown, field.confirmations, field.m
+        )
+        spread.shares[terms] += shares.reshape(unknown.shape)
+        spread.unknown[terms] = unknown
+        still = spread.unknown[self._terms].any(axis=1)
+        if not still.all():
+            self._terms, self._found = self._terms[still], self._found[still]
+            self.needs = self.needs[still]
+            self.system = Vandermonde(spread.partial.nodes[self._terms], field)

@@ -1,0 +1,101 @@
+"""Images modulo later primes. The terms are known, so probes go to unsettled coefficients only."""
+
+from __future__ import annotations
+
+from math import ceil
+
+import numpy as np
+
+from scalingrec.field.prime_field import Setback, Vector
+from scalingrec.field.recurrence import recurrence, roots_among
+from scalingrec.field.terms import Terms, monomials
+from scalingrec.field.vandermonde import Vandermonde, power_sums, solve_linear
+from scalingrec.field.vectors import divide, multiply, scale
+from scalingrec.methods import sparse
+from scalingrec.methods.frame import LIFT, Frame
+from scalingrec.methods.image import Image
+from scalingrec.methods.lift import Lift, Part
+from scalingrec.methods.shape import KnownTerms
+from scalingrec.methods.track import Quotient, Task
+
+_MOST_DIRECT = 400  # unknowns of a fraction for which a dense linear system is quick
+
+
+def next_image(
+    lift: Lift, output: int, frame: Frame, order: tuple[int, ...]
+) -> Task[dict[int, Vector]]:
+    """The coefficients of each part of the lift, modulo the frame's prime."""
+    if len(lift.parts) == 1:
+        [(sign, part)] = lift.parts.items()
+        return {sign: (yield from _polynomial(part, Quotient(output, lift.factors, sign), frame))}
+    quotient = Quotient(output, lift.factors)
+    top, bottom = lift.parts[1], lift.parts[-1]
+    unsettled = sum(np.count_nonzero(~part.coefficients.settled) for part in (top, bottom))
+    if unsettled <= _MOST_DIRECT and bottom.coefficients.settled[0]:
+        try:
+            image = yield from _fraction(top, bottom, quotient, frame)
+            return {1: image.top.coefficients, -1: image.bottom.coefficients}
+        except Setback:  # some coefficient only looked settled
+            pass
+    supports = [KnownTerms(part.exponents) for part in (top, bottom)]
+    image = yield from sparse.interpolate(quotient, frame, supports, order)
+    return lift.align(image, frame.field, whole=False)
+
+
+def _polynomial(part: Part, quotient: Quotient, frame: Frame) -> Task[Vector]:
+    """One probe for each unsettled coefficient, and a few spare ones.
+
+    If some coefficients only looked settled, the spare probes are power sums of their errors, and
+    two for each of them tell which they are.
+    """
+    field, m = frame.field, frame.field.m
+    nodes = monomials(part.exponents, frame.ratios, m)
+    at_start = monomials(part.exponents, frame.direction, m)
+    values = multiply(part.coefficients.predicted(field), at_start, m)
+    unknown = ~part.coefficients.settled
+    spare = field.confirmations + 2 * ceil(1.5 * part.coefficients.doubtful - 0.2)
+    while True:
+        system = Vandermonde(nodes[unknown], field)
+        [(sums, defined)] = yield from quotient.sample([(frame.diagonal(), len(system) + spare)])
+        sums = field.difference(sums, power_sums(values, nodes, len(sums), field))
+        sums = system.fill(sums, defined)
+        syndromes = system.syndromes(sums)
+        if not syndromes.any():
+            break
+        if unknown.all():
+            raise Setback("a later prime showed terms that the first one lacked")
+        if (polynomial := recurrence(syndromes, field)) is not None:
+            wrong = roots_among(polynomial, nodes, field)
+            if wrong is None or unknown[wrong].all():
+                raise Setback("a later prime showed terms that the first one lacked")
+            unknown[wrong], spare = True, field.confirmations
+        elif len(system) + 2 * spare >= len(nodes):
+            unknown[:], spare = True, field.confirmations
+        else:
+            spare = 2 * spare + 1
+    values[unknown] = field.difference(
+        values[unknown], scale(system.solve(sums), field.prime - 1, m)
+    )
+    return divide(values, at_start, m)
+
+
+def _fraction(top: Part, bottom: Part, quotient: Quotient, frame: Frame) -> Task[Image]:
+    """Solve ``top = value * bottom`` at random points, one for each unsettled coefficient."""
+    field, m = frame.field, frame.field.m
+    image = Image(*(Terms(p.exponents, p.coefficients.predicted(field)) for p in (top, bottom)))
+    in_top, in_bottom = (np.flatnonzero(~part.coefficients.settled) for part in (top, bottom))
+    if size := len(in_top) + len(in_bottom):
+        track = frame.scattered("fraction", LIFT)
+        [(values, defined)] = yield from quotient.sample([(track, size)])
+        points, values = track.first_points(len(values))[defined], values[defined]
+        matrix = np.zeros((size, size), np.uint64)
+        for equation, point, value in zip(matrix, points, values.tolist(), strict=True):
+            equation[: len(in_top)] = monomials(top.exponents[in_top], point, m)
+            below = monomials(bottom.exponents[in_bottom], point, m)
+            equation[len(in_top) :] = scale(below, -value % field.prime, m)
+        known = multiply(values, image.bottom.at(points, field), m)
+        solution = solve_linear(matrix, field.difference(known, image.top.at(points, field)), field)
+        image.top.coefficients[in_top] = solution[: len(in_top)]
+        image.bottom.coefficients[in_bottom] = solution[len(in_top) :]
+    yield from image.test(quotient, frame.scattered("spare", LIFT))
+    return image

@@ -1,0 +1,64 @@
+"""The factors that have been found in any output, to be divided out of all the others."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from scalingrec.field.prime_field import Univariate
+from scalingrec.field.vandermonde import Vandermonde
+from scalingrec.methods.factor import Factor
+from scalingrec.methods.frame import Frame
+from scalingrec.methods.profile import Profile, Trace
+from scalingrec.methods.track import Track
+
+
+class Pool:
+    """Testing a factor costs no probe: it must divide an output on the line and on all slices."""
+
+    def __init__(self, frame: Frame) -> None:
+        self.frame = frame
+        self._traces: list[tuple[Factor, Trace]] = []
+        self._tested: dict[int, int] = {}  # by output, how many of the factors
+        self._variables = [
+            Factor(exponents.reshape(1, -1), [1], exact=True)
+            for exponents in np.eye(frame.n_variables, dtype=np.int64)
+        ]
+
+    def take_monomial(self, profile: Profile) -> None:
+        """Divide out the lowest power of each variable."""
+        for side, lowest, sign in zip(profile.sides, profile.lowest, (1, -1), strict=True):
+            for variable, power in enumerate(lowest):
+                if power:
+                    side.slices[variable] = side.slices[variable].right_shift(power)
+                    profile.factors[self._variables[variable]] = sign * power
+
+    def trace(self, factor: Factor) -> Trace:
+        degrees = factor.exponents.max(axis=0).tolist()
+        slices = {
+            variable: self._along(factor, self.frame.slice(variable), degree)
+            for variable, degree in enumerate(degrees)
+            if degree
+        }
+        total = int(factor.exponents.sum(axis=1).max())
+        return Trace(self._along(factor, self.frame.line(), total), slices)
+
+    def _along(self, factor: Factor, track: Track, degree: int) -> Univariate:
+        field = self.frame.field
+        values = factor.modulo(field).at(track.first_points(degree + 1), field)
+        return Vandermonde(self.frame.parameters(degree + 1), field).interpolate(values)
+
+    def add(self, factors: Iterable[Factor]) -> None:
+        for factor in factors:
+            trace = self.trace(factor)
+            # A factor that degenerates modulo this prime would seem to divide everything.
+            parts = [trace.line, *trace.slices.values()]
+            if min(part.degree() for part in parts) > 0 and int(trace.line(1)):
+                self._traces.append((factor, trace))
+
+    def apply(self, profile: Profile) -> None:
+        """Divide an output by the factors that it has not been tested for."""
+        for factor, trace in self._traces[self._tested.get(profile.output, 0) :]:
+            profile.divide(factor, trace)
+        self._tested[profile.output] = len(self._traces)

@@ -1,0 +1,104 @@
+"""What a survey has found, for `scalingrec degrees`."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+from scalingrec.function import Factored
+from scalingrec.methods.plan import Plan
+from scalingrec.methods.profile import Profile
+from scalingrec.methods.scaling import choose_powers
+from scalingrec.methods.shape import Shape
+
+
+@dataclass(frozen=True)
+class Degrees:
+    """Of a numerator or a denominator. The lists have an entry for each variable."""
+
+    lowest: list[int]
+    highest: list[int]
+    total: int
+
+
+@dataclass(frozen=True)
+class Homogeneity:
+    """Once its factors are divided out, the output has this degree under these weights."""
+
+    weights: list[int]
+    degree: int
+
+
+@dataclass(frozen=True)
+class OutputReport:
+    """``strides`` are the steps in which each variable's powers come; 0 if it has one power."""
+
+    numerator: Degrees
+    denominator: Degrees
+    strides: list[int]
+    factors: Factored  # the product of those that were found over the integers
+    homogeneities: list[Homogeneity]
+    scaling_powers: list[int]  # were this output alone; 0 for a variable that it lacks
+    scaling_probes: int  # a prime, likewise
+    sparse_probes: int  # the monomials that the survey leaves possible
+
+
+@dataclass(frozen=True)
+class Report:
+    """``outputs`` has None for an output that is zero. The rest is for all outputs together."""
+
+    outputs: list[OutputReport | None]
+    scaling_powers: list[int]
+    scaling_probes: int  # a prime, by `--method scaling`
+    method: str  # the one that would run: "scaling" or "sparse"
+    estimated_probes: int  # about the most that its first prime takes, after the survey
+    order: list[int]  # in which it takes the variables
+
+
+def describe(profile: Profile, shapes: list[Shape]) -> OutputReport:
+    n = len(profile.strides)
+    sides = []
+    for k, sign in enumerate((1, -1)):
+        found = sum(
+            sign * power * int(factor.exponents.sum(axis=1).max())
+            for factor, power in profile.factors.items()
+            if sign * power > 0
+        )
+        total = found + profile.sides[k].total_degree
+        sides.append(Degrees(profile.lowest[k], profile.highest[k], total))
+    factors = [
+        (polynomial, times * power)
+        for factor, power in profile.factors.items()
+        if factor.exact
+        for polynomial, times in factor.factored.factors
+    ]
+    weights = dict.fromkeys(bound.weights for shape in shapes for bound in shape.homogeneities)
+    degrees = {w: [shape.degree_under(w) for shape in shapes] for w in weights}
+    scaling = choose_powers([profile.highest], n)
+    return OutputReport(
+        sides[0],
+        sides[1],
+        profile.strides,
+        Factored.of_irreducible(n, Fraction(1), factors),
+        [
+            Homogeneity(list(w), top - bottom)
+            for w, (top, bottom) in degrees.items()
+            if top is not None and bottom is not None
+        ],
+        list(scaling.powers),
+        scaling.probes(profile.highest),
+        sum(shape.size() for shape in shapes),
+    )
+
+
+def summarise(outputs: list[OutputReport | None], plan: Plan) -> Report:
+    degrees = [(o.numerator.highest, o.denominator.highest) for o in outputs if o]
+    scaling = choose_powers(degrees, len(plan.order))
+    return Report(
+        outputs,
+        list(scaling.powers),
+        max(map(scaling.probes, degrees), default=0),
+        "scaling" if plan.scaling else "sparse",
+        plan.probes,
+        list(plan.scaling.order if plan.scaling else plan.order),
+    )

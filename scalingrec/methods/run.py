@@ -1,0 +1,161 @@
+"""The three things that can be asked of a black box: its functions, its degrees, a comparison."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from scalingrec.blackbox.base import BlackBox
+from scalingrec.errors import InputError, LimitError, ReconstructionError
+from scalingrec.field.prime_field import Setback
+from scalingrec.function import Factored
+from scalingrec.methods.attempt import Attempt, Outcome
+from scalingrec.methods.ledger import Ledger
+from scalingrec.methods.options import Observer, Options
+from scalingrec.methods.primes import Primes
+from scalingrec.methods.prober import Prober
+from scalingrec.methods.report import OutputReport, Report, describe, summarise
+from scalingrec.methods.track import Undefined
+
+_SUSPICION = "the black box is not a rational function, or it is not deterministic"
+_COMPARED_POINTS = 4
+
+
+def _attempts(options: Options) -> int:
+    """Bad luck is common only with small primes."""
+    return 6 if (options.modulus or 1 << options.prime_bits) >> 28 else 30
+
+
+def reconstruct(
+    box: BlackBox, options: Options, observer: Observer, ledger: Ledger | None = None
+) -> list[Factored]:
+    """Every output of the box as a rational function, checked at fresh points.
+
+    Outputs that meet a setback are tried again from the start, with other primes and points, and
+    from the third attempt on every other time without shortcuts.
+    """
+    prober = Prober(box, observer, ledger or Ledger(), options.max_probes)
+    primes = Primes(options, box.n_variables)
+    outcomes: dict[int, Outcome] = {}
+    wanted: list[int] | None = None  # all; a box need not know how many before it has answered
+
+    def report(output: int, outcome: Outcome) -> None:
+        outcomes[output] = outcome
+        if isinstance(outcome, Factored):
+            observer.finished(output, outcome)
+
+    for number in range(_attempts(options)):
+        primes.begin(number)
+        attempt = Attempt(prober, primes, options, shortcuts=number == 0 or number % 2 == 1)
+        try:
+            survey = attempt.survey(wanted)
+            wanted = wanted or list(range(survey.n_outputs))
+            for output, variable in survey.too_high.items():
+                outcomes[output] = _too_high(options, variable)
+            attempt.finish(survey, report)
+        except Setback as error:
+            if wanted is None:
+                setback = error
+                continue
+            outcomes |= {o: error for o in wanted if isinstance(outcomes.get(o, error), Setback)}
+        wanted = [output for output in wanted if isinstance(outcomes[output], Setback)]
+        if not wanted:
+            break
+    if wanted is None:
+        raise _given_up(options, setback)
+    return [_result(outcomes, output, options) for output in range(len(outcomes))]
+
+
+def _result(outcomes: dict[int, Outcome], output: int, options: Options) -> Factored:
+    outcome = outcomes[output]
+    if isinstance(outcome, Factored):
+        return outcome
+    error = outcome if isinstance(outcome, LimitError) else _given_up(options, outcome)
+    raise _placed(error, output, len(outcomes))
+
+
+def _placed(error: ReconstructionError, output: int, n_outputs: int) -> ReconstructionError:
+    return error if n_outputs == 1 else type(error)(f"output {output + 1}: {error}")
+
+
+def _too_high(options: Options, variable: int) -> LimitError:
+    name = options.names[variable] if options.names else f"variable {variable + 1}"
+    return LimitError(
+        f"no rational function in {name} fits the values within the limit of degree "
+        f"{options.max_degree} (--max-degree): the degree is higher, or {_SUSPICION}"
+    )
+
+
+def _given_up(options: Options, setback: Setback) -> ReconstructionError:
+    advice = "" if isinstance(setback, Undefined) else f": {_SUSPICION}"
+    if advice and _attempts(options) > 6:
+        advice += ", or the prime is too small for it"
+    return ReconstructionError(
+        f"no result within the limit of {_attempts(options)} attempts; "
+        f"in the last one {setback}{advice}"
+    )
+
+
+def degrees(
+    box: BlackBox, options: Options, observer: Observer, ledger: Ledger | None = None
+) -> Report:
+    """Survey the box. No check follows, so the prime is a random one, which is rarely unlucky."""
+    prober = Prober(box, observer, ledger or Ledger(), options.max_probes)
+    primes = Primes(options, box.n_variables)
+    surveying = replace(options, method="auto") if options.method == "scaling" else options
+    for number in range(1, _attempts(options) + 1):
+        primes.begin(number)
+        attempt = Attempt(prober, primes, surveying, shortcuts=True)
+        try:
+            survey = attempt.survey(None)
+            for output, variable in survey.too_high.items():
+                raise _placed(_too_high(options, variable), output, survey.n_outputs)
+            plan = attempt.plan(survey.profiles, insist_on_line=True)
+            outputs: list[OutputReport | None] = [None] * survey.n_outputs
+            for profile in survey.profiles:
+                shapes = plan.shapes(profile, primes.frame(0).field)
+                outputs[profile.output] = describe(profile, shapes)
+        except Setback as error:
+            setback = error
+            continue
+        report = summarise(outputs, plan)
+        if options.method == "scaling":
+            return replace(report, method="scaling", estimated_probes=report.scaling_probes)
+        return report
+    raise _given_up(options, setback)
+
+
+def check(
+    box: BlackBox,
+    other: BlackBox,
+    options: Options,
+    observer: Observer,
+    ledger: Ledger | None = None,
+) -> list[int]:
+    """The outputs on which two boxes differ, at random points modulo two random primes.
+
+    Only the probes of ``box`` are counted. Where it has a value and ``other`` has none, all differ.
+    """
+    prober = Prober(box, observer, ledger or Ledger(), options.max_probes)
+    primes = Primes(options, box.n_variables)
+    different: set[int] = set()
+    compared = 0
+    for k in range(_attempts(options)):
+        track = primes.check(k)
+        try:
+            prober.run(track.enough(_COMPARED_POINTS * track.field.confirmations))
+        except Undefined:
+            continue
+        values, defined = other.evaluate(track.field.prime, track.first_points(track.length))
+        both = defined & track.defined
+        if both.any() and values.shape != track.values.shape:
+            raise InputError(
+                f"the result has {values.shape[1]} outputs, and the black box {track.values.shape[1]}"
+            )
+        wrong = (values[both] != track.values[both]).any(axis=0) if both.any() else True
+        different.update(np.flatnonzero(np.broadcast_to(wrong, track.values.shape[1])).tolist())
+        compared += 1
+        if compared == 2:
+            return sorted(different)
+    raise _given_up(options, Undefined())

@@ -1,0 +1,73 @@
+"""Sparse interpolation of a fraction, one variable after another.
+
+Each stage knows numerator and denominator in the earlier variables, with the later ones at the
+anchor. A monomial that is absent there is absent for good, so the stage pays only for the terms
+that it finds. The cost is the number of terms, plus about one probe for each term of an earlier
+stage whose powers end below their bounds. It fails if the anchor is a root of a coefficient.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from scalingrec.field.prime_field import Setback
+from scalingrec.field.terms import Terms, monomials
+from scalingrec.field.vectors import divide
+from scalingrec.methods.by_lines import separate_by_lines
+from scalingrec.methods.by_rows import finish_by_rows
+from scalingrec.methods.frame import INTERPOLATION, Frame
+from scalingrec.methods.image import Image
+from scalingrec.methods.shape import Support
+from scalingrec.methods.spread import Partial, Spread
+from scalingrec.methods.track import Quotient, Task
+
+_GROWTH_IF_SPARSE, _GROWTH_IF_DENSE = 1.25, 4.0
+
+
+def interpolate(
+    quotient: Quotient, frame: Frame, supports: Sequence[Support], order: tuple[int, ...]
+) -> Task[Image]:
+    """The image of a quotient whose numerator and denominator lie within these supports."""
+    yield from frame.settle_anchor()
+    values, defined = quotient.read(frame.ray(), 1)
+    if not (defined[0] and values[0]):
+        raise Setback("the anchor was a root of the function or of a factor")
+    one, origin = np.ones(1, np.uint64), np.zeros((1, frame.n_variables), np.int64)
+    sides = [Partial(origin, values, one), Partial(origin, one, one)]
+    stages = [k for k, v in enumerate(order) if any(s.powers[v][-1] for s in supports)]
+    growth = _GROWTH_IF_SPARSE
+    for k in stages:
+        top, bottom = spreads = [
+            Spread(side, support, order[k], order[k + 1 :], frame)
+            for side, support in zip(sides, supports, strict=True)
+        ]
+        room = sum(np.count_nonzero(s.unknown) + np.count_nonzero(s.shares) for s in spreads)
+        probed = not (top.finished and bottom.finished)
+        if probed:
+            row = partial(frame.row, order[:k], order[k])
+            if not (top.finished or bottom.finished):
+                yield from separate_by_lines(quotient, row, top, bottom, growth)
+            if not top.finished:
+                yield from finish_by_rows(quotient, row, top, bottom)
+            elif not bottom.finished:
+                yield from finish_by_rows(quotient.reciprocal(), row, bottom, top)
+        sides = [spread.grown() for spread in spreads]
+        if probed:
+            dense = sum(len(side.values) for side in sides) > 0.7 * room
+            growth = _GROWTH_IF_DENSE if dense else _GROWTH_IF_SPARSE
+        if probed or k == stages[-1] != stages[0]:
+            spare = frame.scattered(("spare", k), INTERPOLATION, order[: k + 1])
+            yield from _image(sides, frame).test(quotient, spare)
+    return _image(sides, frame)
+
+
+def _image(sides: list[Partial], frame: Frame) -> Image:
+    m = frame.field.m
+    top, bottom = (
+        Terms(side.exponents, divide(side.values, monomials(side.exponents, frame.anchor, m), m))
+        for side in sides
+    )
+    return Image(top, bottom)

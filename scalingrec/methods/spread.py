@@ -1,0 +1,91 @@
+"""A polynomial on its way from some of its variables to one more."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from scalingrec.field.prime_field import Indices, Mask, Setback, Vector
+from scalingrec.field.vandermonde import power_sums
+from scalingrec.field.vectors import matrix_times, multiply, powers, scale
+from scalingrec.methods.frame import Frame
+from scalingrec.methods.shape import Support
+
+
+class Partial(NamedTuple):
+    """A polynomial in the earlier variables, with the later ones held at the anchor.
+
+    A term is known by its value at the anchor. At point ``j`` of a row it is worth that value
+    times ``node ** j``.
+    """
+
+    exponents: Indices
+    values: Vector
+    nodes: Vector
+
+
+class Spread:
+    """How the value of each term is shared out among the powers of the next variable.
+
+    ``shares[term, power]`` is final unless ``unknown[term, power]``, where it is still zero.
+    ``rest[term]`` is what the unknown shares add up to.
+    """
+
+    def __init__(
+        self, partial: Partial, support: Support, variable: int, later: Sequence[int], frame: Frame
+    ) -> None:
+        self.partial, self.field = partial, frame.field
+        self.powers = support.powers[variable]
+        self._variable, self.step, self._ratio = variable, frame.step, int(frame.ratios[variable])
+        self.unknown: Mask = support.allowed(partial.exponents, variable, later)
+        self.shares: Vector = np.zeros(self.unknown.shape, np.uint64)
+        self.rest = partial.values.copy()
+        # From one row to the next, each share is multiplied by its step.
+        self.steps = self._powers_of(frame.step)
+        on_slice = support.slice(variable)
+        if len(self.rest) == 1 and on_slice is not None:
+            factor = int(self.rest[0]) * self.field.inverse(sum(on_slice.tolist()))
+            self.shares[0] = scale(on_slice, factor % self.field.prime, self.field.m)
+            self.rest[0] = 0
+        self.deduce()
+
+    def _powers_of(self, base: int) -> Vector:
+        return powers(base, int(self.powers[-1]) + 1, self.field.m)[self.powers]
+
+    @property
+    def finished(self) -> bool:
+        return not self.unknown.any()
+
+    def deduce(self) -> None:
+        """A term with no value left has no more shares, and a last unknown share takes the rest."""
+        self.unknown[self.rest == 0] = False
+        counts = self.unknown.sum(axis=1)
+        last = np.flatnonzero(counts == 1)
+        self.shares[last, self.unknown[last].argmax(axis=1)] = self.rest[last]
+        self.unknown[last], self.rest[last] = False, 0
+        if self.rest[counts == 0].any():
+            raise Setback("a term did not fit the bounds on the degrees")
+
+    def settle(self, terms: Indices, place: int, shares: Vector) -> None:
+        """Record the shares that these terms have in one power."""
+        self.shares[terms, place], self.unknown[terms, place] = shares, False
+        self.rest[terms] = self.field.difference(self.rest[terms], shares)
+
+    def on_row(self, i: int) -> Vector:
+        """What the known shares of each term add up to in row ``i``."""
+        weights = self._powers_of(pow(self.step, i, self.field.prime))
+        return matrix_times(self.shares, weights, self.field.m)
+
+    def along(self, values: Vector, count: int) -> Vector:
+        """The sum of terms with these values, at the first points of a row."""
+        return power_sums(values, self.partial.nodes, count, self.field)
+
+    def grown(self) -> Partial:
+        terms, places = np.nonzero(self.shares)
+        exponents = self.partial.exponents[terms]
+        exponents[:, self._variable] = self.powers[places]
+        gains = self._powers_of(self._ratio)
+        nodes = multiply(self.partial.nodes[terms], gains[places], self.field.m)
+        return Partial(exponents, self.shares[terms, places], nodes)

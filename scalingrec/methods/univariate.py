@@ -1,0 +1,98 @@
+"""Outputs along one track, as fractions in its parameter ``t``."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from scalingrec.field.jit import Kernel
+from scalingrec.field.prime_field import Setback, Univariate, Vector
+from scalingrec.field.recurrence import recurrence, roots_among
+from scalingrec.field.vandermonde import Vandermonde
+from scalingrec.field.vectors import powers, scale
+from scalingrec.methods.frame import Frame
+from scalingrec.methods.track import Quotient, Sample, Task, Track, further
+
+Ratio = tuple[Univariate, Univariate]
+
+_FIRST_TRY = 16  # points on which an output is tried before all that another one has paid for
+_SPARSE_TRIES = range(12, 600)  # points on which it is tried as a few terms of high degree
+
+
+class Fitter:
+    """Extends a track until every quotient is a confirmed fraction on it, or is too long.
+
+    With ``max_degree``, the track is taken for a slice, which may have few terms of any degree
+    up to that.
+    """
+
+    def __init__(
+        self,
+        frame: Frame,
+        track: Track,
+        fit: Kernel,
+        quotients: Sequence[Quotient],
+        most: int,
+        least: int = 2,
+        max_degree: int | None = None,
+    ) -> None:
+        self._frame, self._track, self._fit = frame, track, fit
+        self._quotients, self._least, self._max_degree = quotients, least, max_degree
+        self._most = most + frame.field.confirmations + 4  # room for two corrupt values
+        self._parameters = frame.parameters(0)
+        self.ratios: dict[int, Ratio] = {}  # by output, in lowest terms
+
+    def task(self) -> Task[None]:
+        track, prime = self._track, self._frame.field.prime
+        yield [(track, min(self._least, prime - 1))]
+        for quotient in self._quotients:
+            count = _FIRST_TRY
+            while True:
+                count = min(count, track.length)
+                if ratio := self._try(quotient.read(track, count)):
+                    self.ratios[quotient.output] = ratio
+                    break
+                if count < track.length:
+                    count *= 2
+                    continue
+                n_defined = int(np.count_nonzero(track.defined))
+                if n_defined >= self._most:
+                    break
+                if count == prime - 1:
+                    raise Setback("the prime has too few points for this degree")
+                # An eighth more at a time wastes few probes, and takes few rounds.
+                more = min(1 + count // 8, self._most - n_defined, prime - 1 - count)
+                count = further(count, more, n_defined + more)
+                yield [(track, count)]
+
+    def _try(self, sample: Sample) -> Ratio | None:
+        field, count = self._frame.field, len(sample.values)
+        if len(self._parameters) < count:
+            self._parameters = self._frame.parameters(self._track.length)
+        points, values = self._parameters[:count][sample.defined], sample.values[sample.defined]
+        found = self._fit(points, values, field.confirmations, field.m)
+        if len(found[0]):
+            top, bottom = field.polynomial(found[0]), field.polynomial(found[1])
+            common = top.gcd(bottom)  # it has a root at each corrupt value
+            return (top, bottom) if common.degree() == 0 else (top // common, bottom // common)
+        if self._max_degree and count in _SPARSE_TRIES and len(values) == count:
+            return self._few_terms(values, self._max_degree)
+        return None
+
+    def _few_terms(self, values: Vector, max_degree: int) -> Ratio | None:
+        """Ben-Or and Tiwari's method: a sum of powers of ``t`` shows in twice as many values."""
+        field, step = self._frame.field, self._frame.step
+        polynomial = recurrence(values, field)
+        if polynomial is None or 2 * max_degree + 1 >= field.prime:
+            return None
+        lowest = pow(step, -max_degree, field.prime)
+        nodes = scale(powers(step, 2 * max_degree + 1, field.m), lowest, field.m)
+        places = roots_among(polynomial, nodes, field)
+        if places is None or not len(places):
+            return None
+        pole = max(0, max_degree - int(places[0]))
+        exponents = places - max_degree + pole
+        top = np.zeros(exponents[-1] + 1, np.uint64)
+        top[exponents] = Vandermonde(nodes[places], field).solve(values)
+        return field.polynomial(top), field.polynomial([1]).left_shift(pole)
