@@ -6,6 +6,7 @@ from functools import lru_cache
 from itertools import groupby
 
 import numpy as np
+from flint import nmod
 from numpy.typing import NDArray
 
 from scalingrec.blackbox.base import Replies
@@ -86,7 +87,7 @@ def parse_replies(
             break
         try:
             rows.append([_residue(word, prime) for word in words])
-        except ValueError:  # the prime divides a denominator
+        except ZeroDivisionError:  # the prime divides a denominator
             rows.append(None)
     return Replies.of(rows), problem
 
@@ -116,8 +117,9 @@ def _usable(prime: int) -> bool:
 
 def _residue(word: bytes, prime: int) -> int:
     numerator, _, denominator = word.partition(b"/")
-    factor = pow(_integer(denominator), -1, prime) if denominator else 1
-    return _integer(numerator) * factor % prime
+    if not denominator:
+        return _integer(numerator) % prime
+    return int(nmod(_integer(numerator), prime) / _integer(denominator))  # faster than pow
 
 
 def _integer(word: bytes) -> int:

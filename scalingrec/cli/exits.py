@@ -1,0 +1,55 @@
+"""How a run ends. docs/commands.md lists the statuses."""
+
+import signal
+from typing import Any, NoReturn
+
+from scalingrec import errors
+
+DIFFERENT, BUG, SIGNAL = 1, 70, 128
+
+# A class stands before its base.
+STATUSES: dict[type[BaseException], int] = {
+    errors.InputError: 2,
+    errors.LimitError: 4,
+    errors.ReconstructionError: 3,
+    errors.EvaluatorError: 5,
+    errors.BusyError: 7,
+    errors.StateError: 6,
+    errors.StorageError: 8,
+    OSError: 8,
+    MemoryError: 9,
+    errors.AwaitingReplies: 75,
+}
+
+
+class Stopped(BaseException):
+    """A signal has ended the run."""
+
+    def __init__(self, number: int) -> None:
+        super().__init__(f"stopped by {signal.Signals(number).name}")
+        self.status = SIGNAL + number
+
+
+def stop_on_signals() -> None:
+    """Unwind on a signal, so that evaluators are ended and the state folder is closed."""
+    for number in signal.SIGINT, signal.SIGTERM, signal.SIGHUP:
+        if signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
+            signal.signal(number, _stop)
+
+
+def _stop(number: int, frame: Any) -> NoReturn:
+    raise Stopped(number)
+
+
+def cause_of(error: BaseException) -> BaseException:
+    """A signal that lands in compiled code comes out wrapped in another error."""
+    link: BaseException | None = error
+    while link and not isinstance(link, Stopped):
+        link = link.__cause__ or link.__context__
+    return link or error
+
+
+def status_of(error: BaseException) -> int:
+    if isinstance(error, Stopped):
+        return error.status
+    return next((status for kind, status in STATUSES.items() if isinstance(error, kind)), BUG)

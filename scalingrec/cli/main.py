@@ -1,0 +1,65 @@
+"""The entry point."""
+
+import os
+import signal
+import sys
+from contextlib import suppress
+from typing import NoReturn
+
+import click
+
+from scalingrec.cli import exits
+from scalingrec.cli.check import check
+from scalingrec.cli.degrees import degrees
+from scalingrec.cli.evaluate import evaluate
+from scalingrec.cli.folder import rewind, status
+from scalingrec.cli.reconstruct import reconstruct
+from scalingrec.cli.solve import solve
+
+
+@click.group(
+    commands=(reconstruct, solve, degrees, evaluate, check, status, rewind),
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(package_name="scalingrec", prog_name="scalingrec")
+def scalingrec() -> None:
+    """Recover exact rational functions from black-box evaluations over finite fields."""
+
+
+def main() -> NoReturn:
+    exits.stop_on_signals()
+    try:
+        sys.exit(_run())
+    except SystemExit:
+        raise
+    except BaseException as error:
+        sys.exit(_report(exits.cause_of(error)))
+
+
+def _run() -> int:
+    try:
+        with scalingrec.make_context("scalingrec", sys.argv[1:]) as context:
+            scalingrec.invoke(context)
+    except click.exceptions.Exit as end:
+        return end.exit_code
+    except click.ClickException as error:
+        error.show()
+        return error.exit_code
+    return 0
+
+
+def _report(error: BaseException) -> int:
+    # What could not be written must not be tried again when Python exits.
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    if isinstance(error, BrokenPipeError):
+        return exits.SIGNAL + signal.SIGPIPE
+    status = exits.status_of(error)
+    if status == exits.BUG:
+        sys.excepthook(type(error), error, error.__traceback__)
+        lines = ["this is a bug in scalingrec"]
+    else:
+        lines = ["out of memory" if isinstance(error, MemoryError) else str(error)]
+    with suppress(OSError):
+        for line in lines + getattr(error, "__notes__", []):
+            click.echo(f"scalingrec: {line}", err=True)
+    return status

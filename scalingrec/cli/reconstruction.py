@@ -1,0 +1,74 @@
+"""The course of ``reconstruct`` and ``solve``, from the input to the written result."""
+
+from pathlib import Path
+
+from scalingrec import syntax
+from scalingrec.blackbox.offline import pending_requests
+from scalingrec.cli.exits import Stopped
+from scalingrec.cli.job import Job
+from scalingrec.cli.output import check_destinations, emit
+from scalingrec.cli.problem import Problem, load_problem
+from scalingrec.cli.progress import Progress
+from scalingrec.cli.settings import Settings
+from scalingrec.errors import AwaitingReplies, LimitError, ReconstructionError, ScalingrecError
+from scalingrec.function import Factored
+from scalingrec.methods.run import reconstruct
+
+
+def run(settings: Settings) -> None:
+    check_destinations(settings.output, settings.partial, settings.stats)
+    with Progress(settings.quiet) as progress:
+        problem = load_problem(settings, progress.note)
+        for path in settings.output, settings.partial:
+            syntax.check_format(problem.layout_for(1), _format(settings, path))
+        with Job(problem, settings, progress) as job:
+            try:
+                functions = _functions(job, settings)
+            except (ScalingrecError, Stopped) as error:
+                _salvage(job, problem, settings, error)
+                raise
+            progress.close()
+            _write(problem, settings, list(functions), settings.output)
+            for path in pending_requests(job.folder.requests) if job.folder else ():
+                path.unlink()
+            progress.tell(job.summary())
+
+
+def _functions(job: Job, settings: Settings) -> list[Factored]:
+    n_outputs = job.box.n_outputs
+    if len(job.functions) == n_outputs and not settings.stats:  # only a replay gives the counts
+        return [job.functions[output] for output in range(n_outputs)]
+    return job.run(reconstruct)
+
+
+def _salvage(job: Job, problem: Problem, settings: Settings, error: BaseException) -> None:
+    """Write the finished outputs if that is asked for, and say how to go on."""
+    if job.folder and isinstance(error, ReconstructionError):
+        if isinstance(error, LimitError):
+            error.add_note(f"with a higher limit, the job goes on from {job.folder.path}")
+        if not job.is_over_budget(error):
+            error.add_note(
+                "if the evaluator has given wrong values, mend it and drop them with "
+                f"`scalingrec rewind {job.folder.path} --keep N`"
+            )
+    n_outputs = job.box.n_outputs
+    if not job.functions or not n_outputs:
+        return
+    done = f"{len(job.functions):,} of {n_outputs:,} outputs are finished"
+    if settings.partial:
+        _write(problem, settings, list(map(job.functions.get, range(n_outputs))), settings.partial)
+        error.add_note(f"{done}, and are in {settings.partial}")
+    elif not isinstance(error, AwaitingReplies):
+        error.add_note(f"{done}; --partial FILE writes them")
+
+
+def _write(
+    problem: Problem, settings: Settings, functions: list[Factored | None], path: Path | None
+) -> None:
+    layout, format = problem.layout_for(len(functions)), _format(settings, path)
+    emit(syntax.write(layout, problem.variables, functions, format, settings.expand), path)
+
+
+def _format(settings: Settings, path: Path | None) -> str:
+    by_name = path and syntax.format_for(str(path).removesuffix(".gz"))
+    return settings.format or by_name or "mathematica"
