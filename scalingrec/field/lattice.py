@@ -57,8 +57,8 @@ def common_denominator(residues: Sequence[int], modulus: int) -> int | None:
 
     Among ``k`` of them, each number may have ``k / (k + 1)`` of the modulus's bits, not a half.
     """
-    vector = short_combinations([residues], modulus, 1)[0]
-    bits = sum(entry.bit_length() + 2 for entry in vector)
-    if vector[0] and bits + MARGIN <= len(residues) * modulus.bit_length():
-        return abs(vector[0])
+    first, second = short_combinations([residues], modulus, 1)[:2]
+    # Being short is not enough: numbers with a long common factor give many short vectors.
+    if first[0] and max(map(abs, first)) << MARGIN // 2 < max(map(abs, second)):
+        return abs(first[0])
     return None

@@ -61,6 +61,8 @@ class Rationals:
         """Take in one more image by the Chinese remainder theorem; drop the guesses it refutes."""
         refuted = self.predicted(field) != image
         self.settled[refuted], self._tops[refuted], self._bottoms[refuted] = False, 0, 1
+        if refuted.any():
+            self._denominator = gcd(self._denominator, lcm(*set(self._bottoms.tolist())))
         step = (image.astype(object) - self.residues) * field.inverse(self.modulus) % field.prime
         self.residues = self.residues + step * self.modulus
         self.modulus *= field.prime

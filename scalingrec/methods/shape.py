@@ -137,7 +137,7 @@ class Shape:
             weights = tuple(sign * by_variable.get(v, 0) for v in range(len(self.powers)))
             # Among this many small vectors, one may pass the test by chance.
             tried = len(present) * log2(2 * max(map(abs, weights)) + 1) + log2(abs(vector[-1]) + 1)
-            if tried + _EVIDENCE_BITS / 2 < log2(self._field.prime) and self._euler(weights):
+            if tried < log2(self._field.prime) / 2 and self._euler(weights):
                 found.append(weights)
         return found
 
