@@ -26,8 +26,10 @@ def doubled_products(loops: int) -> dict[tuple[int, int], Form]:
     forms[loops, loops] = {"s": 2}
     first, *mixed = combinations(range(loops + 1), 2)
     forms |= {pair: {loops + 1 + n: 2} for n, pair in enumerate(mixed)}
-    rest = {key: -c // (1 + (i == j)) for (i, j), form in forms.items() for key, c in form.items()}
-    forms[first] = {loops: 1, f"m{loops + 1}": 1} | rest
+    last: Form = {loops: 1, f"m{loops + 1}": 1}  # the square of the sum of all momenta
+    for (i, j), form in forms.items():
+        last |= {key: -c // 2 if i == j else -c for key, c in form.items()}
+    forms[first] = last
     return forms | {(j, i): form for (i, j), form in forms.items()}
 
 

@@ -54,7 +54,7 @@ class Pilot:
     ) -> None:
         builder = Builder(variables)
         values = builder.lower(graph, nodes)
-        minus_one = builder.constant(-1)
+        minus_one = builder.constants[-1]
         self._symbols = Symbols(builder.program(), values, builder.one, minus_one)
         self._coefficients = TapeBox(schedule(self._symbols.program, values))
         order = matrix.easiest_first()

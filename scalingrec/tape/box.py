@@ -140,7 +140,7 @@ def _replay(
             start = end
         for lane in range(count):
             for output in range(len(outputs)):
-                values[first + lane, output] = registers[outputs[output], lane]
+                values[first + lane, output] = registers[np.uint32(outputs[output]), lane]
 
 
 @device

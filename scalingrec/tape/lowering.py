@@ -1,5 +1,6 @@
 """From a graph to a program: shared powers and monomials, folded constants, long sums."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
@@ -23,7 +24,7 @@ Pair = tuple[int, int]
 Multiple = tuple[int, Rational]  # a value and the constant that it has yet to be multiplied by
 
 _FOLDED_BITS = 2048  # longer constants are not multiplied exactly, which would take quadratic time
-_NESTING = 4  # how many times over a sum is grouped by common factors
+_NESTING = 2  # how many times over a sum is grouped by common factors
 
 
 def compile_graph(graph: Graph, outputs: Sequence[int], variables: Sequence[str]) -> Tape:
@@ -33,6 +34,14 @@ def compile_graph(graph: Graph, outputs: Sequence[int], variables: Sequence[str]
     return schedule(builder.program(), values)
 
 
+class _Constants(dict[Rational, int]):
+    """For each number, the right half of a term that multiplies by it."""
+
+    def __missing__(self, number: Rational) -> int:
+        name = self[number] = FIRST_CONSTANT - len(self)
+        return name
+
+
 class Builder:
     """Writes a program. It is free to write what is never used: `schedule` drops that."""
 
@@ -40,11 +49,11 @@ class Builder:
         self._n_variables = len(variables)
         self._starts = [0] * (len(variables) + 2)
         self._terms: list[int] = []
-        self._constants: dict[Rational, int] = {}
+        self.constants = _Constants()
         self._divisors: set[int] = set()
-        self._products: dict[Pair, int] = {}
+        self._singles: dict[Pair, int] = {}
         self._halves: dict[int, Pair] = {}
-        self._uses: dict[int, int] = {}
+        self._uses = [0] * (len(variables) + 1)  # of each value: an estimate, to weigh choices
         self._variables = {name: self._single(i, ENTER) for i, name in enumerate(variables)}
         self.one = self._single(len(variables), ENTER)
 
@@ -53,21 +62,18 @@ class Builder:
             self._n_variables,
             np.array(self._starts, dtype=np.int32) // 2,
             np.array(self._terms, dtype=np.int32).reshape(-1, 2),
-            tuple(self._constants),
+            tuple(self.constants),
             tuple(sorted(self._divisors)),
         )
-
-    def constant(self, number: Rational) -> int:
-        """The right half of a term that multiplies by this number."""
-        return self._constants.setdefault(number, FIRST_CONSTANT - len(self._constants))
 
     def lower(self, graph: Graph, outputs: Sequence[int]) -> NDArray[np.int32]:
         """Write what the nodes ``outputs`` need, and return their values."""
         kinds, operands = graph.kinds, graph.operands
-        uses = _count_uses(graph, outputs)
         lowered: list[Multiple] = [(self.one, 1)] * len(graph)
         powers: dict[Pair, Multiple] = {}
-        for node in sorted(uses):
+        for node, uses in enumerate(_count_uses(graph, outputs)):
+            if not uses:
+                continue
             if kinds[node] == SUM:
                 lowered[node] = self._sum(operands[node], lowered)
             elif kinds[node] == PRODUCT:
@@ -76,13 +82,12 @@ class Builder:
                 lowered[node] = self._variables[operands[node]], 1
             else:
                 raise InputError(f"{operands[node]} occurs, but is not among the variables")
-            value = lowered[node][0]
-            self._uses[value] = self._uses.get(value, 0) + uses[node]
+            self._uses[lowered[node][0]] += uses
         return np.array([self._settle(lowered[node]) for node in outputs], dtype=np.int32)
 
     def _settle(self, multiple: Multiple) -> int:
         value, scale = multiple
-        return value if scale == 1 else self._single(value, self.constant(scale))
+        return value if scale == 1 else self._single(value, self.constants[scale])
 
     def _product(
         self, factors: Sequence[Pair], lowered: list[Multiple], powers: dict[Pair, Multiple]
@@ -93,15 +98,15 @@ class Builder:
             if factor not in powers:
                 powers[factor] = self._power(lowered[factor[0]], factor[1])
             power, number = powers[factor]
-            value = self._multiply(value, power)
+            if power != self.one:
+                value = power if value == self.one else self._single(value, power)
             if number != 1:
-                value, scale = self._scale((value, scale), number)
+                value, scale = self._scale(value, scale, number)
         return value, scale
 
-    def _scale(self, multiple: Multiple, number: Rational) -> Multiple:
-        value, scale = multiple
+    def _scale(self, value: int, scale: Rational, number: Rational) -> Multiple:
         if _bits(scale) > _FOLDED_BITS:
-            return self._settle(multiple), number
+            return self._settle((value, scale)), number
         return value, scale * number
 
     def _power(self, multiple: Multiple, exponent: int) -> Multiple:
@@ -109,96 +114,93 @@ class Builder:
         if exponent == 1:
             return multiple
         if exponent == 0:  # 1, but only where the base is defined
-            return self._dot([base, self.constant(0), self.one, self.constant(1)]), 1
+            return self._dot([base, self.constants[0], self.one, self.constants[1]]), 1
         if scale != 1 and (not scale or _bits(scale) * abs(exponent) > _FOLDED_BITS):
             base, scale = self._settle(multiple), 1
         if exponent < 0 and scale != 1:
             self._divisors.add(abs(int(scale.numerator)))
             scale = 1 / mpq(scale)
-        if exponent < 0 and base != self.one:
-            base = self._single(base, INVERT)
-        value = base
+        return self._raise(base, exponent), scale if scale == 1 else scale ** abs(exponent)
+
+    def _raise(self, base: int, exponent: int) -> int:
+        if base == self.one:
+            return base
+        value = base = base if exponent > 0 else self._single(base, INVERT)
         for bit in f"{abs(exponent):b}"[1:]:
-            value = self._multiply(value, value)
+            value = self._single(value, value)
             if bit == "1":
-                value = self._multiply(value, base)
-        return value, scale if scale == 1 else scale ** abs(exponent)
+                value = self._single(value, base)
+        return value
 
     def _sum(self, terms: Sequence[Pair], lowered: list[Multiple]) -> Multiple:
-        if not terms:
-            return self.one, 0
-        if len(terms) == 1:
-            return self._scale(lowered[terms[0][0]], terms[0][1])
         multiples = []
         for node, number in terms:
-            multiple = lowered[node]
-            if multiple[1] == 1:
-                multiples.append((multiple[0], number))
-            else:
-                multiples.append(self._scale(multiple, number))
-        return self._combine(multiples, _NESTING), 1
+            value, scale = lowered[node]
+            multiples.append((value, number) if scale == 1 else self._scale(value, scale, number))
+        if len(multiples) > 1:
+            return self._combine(multiples, _NESTING), 1
+        return multiples[0] if multiples else (self.one, 0)
 
     def _combine(self, multiples: list[Multiple], nesting: int) -> int:
         """A sum. Products that end alike are summed first and multiplied once, where that pays.
 
         A product costs as much as taking a factor out does, but all who use it share its cost.
         """
-        halves, uses, constant = self._halves, self._uses, self.constant
+        halves, uses, constants = self._halves, self._uses, self.constants
         terms: list[int] = []
-        groups: dict[int, list[Multiple]] = {}
+        groups: dict[int, list[Multiple]] = defaultdict(list)
         for multiple in multiples:
             value, scale = multiple
             if value in halves:
-                groups.setdefault(halves[value][1], []).append(multiple)
+                groups[halves[value][1]].append(multiple)
             else:
-                terms += value, constant(scale)
+                terms += value, constants[scale]
         for last, group in groups.items():
-            if nesting and len(group) > 1 and sum([1 / uses.get(v, 1) for v, _ in group]) > 1:
+            if nesting and len(group) > 1 and sum([1 / uses[value] for value, _ in group]) > 1:
                 terms += self._combine([(halves[v][0], c) for v, c in group], nesting - 1), last
                 continue
             for value, scale in group:
-                terms += halves[value] if scale == 1 else (value, constant(scale))
+                if scale == 1:
+                    terms += halves[value]
+                elif uses[value] == 1:  # the multiple of its first half may well be shared
+                    terms += self._single(halves[value][0], constants[scale]), last
+                else:
+                    terms += value, constants[scale]
         return self._dot(terms)
 
     def _dot(self, terms: list[int]) -> int:
         size = 2 * MAX_TERMS
         while len(terms) > size:
             parts = [self._dot(terms[i : i + size]) for i in range(0, len(terms), size)]
-            terms = [half for part in parts for half in (part, self.constant(1))]
+            terms = [half for part in parts for half in (part, self.constants[1])]
         self._terms += terms
         self._starts.append(len(self._terms))
-        return len(self._starts) - 2
-
-    def _multiply(self, left: int, right: int) -> int:
-        if left == self.one:
-            return right
-        if right == self.one:
-            return left
-        return self._single(left, right)
+        self._uses.append(0)
+        return len(self._uses) - 1
 
     def _single(self, left: int, right: int) -> int:
         """The value that has this one term, written only once."""
         term = left, right
-        value = self._products.get(term)
+        value = self._singles.get(term)
         if value is None:
-            value = self._products[term] = len(self._starts) - 1
-            self._terms += term
-            self._starts.append(len(self._terms))
+            value = self._singles[term] = self._dot([left, right])
             if right >= 0:
                 self._halves[value] = term
+                self._uses[left] += 1
+                self._uses[right] += 1
         return value
 
 
-def _count_uses(graph: Graph, outputs: Sequence[int]) -> dict[int, int]:
-    """How often each node that the outputs need is an operand or an output."""
-    uses = [0] * len(graph)
+def _count_uses(graph: Graph, outputs: Sequence[int]) -> list[int]:
+    """How often each node is an output, or an operand of a node that the outputs need."""
+    uses, kinds, operands = [0] * len(graph), graph.kinds, graph.operands
     for node in outputs:
         uses[node] += 1
     for node in reversed(range(len(graph))):
-        if uses[node] and graph.kinds[node] != VARIABLE:
-            for operand, _ in graph.operands[node]:
+        if uses[node] and kinds[node] != VARIABLE:
+            for operand, _ in operands[node]:
                 uses[operand] += 1
-    return {node: count for node, count in enumerate(uses) if count}
+    return uses
 
 
 def _bits(number: Rational) -> int:

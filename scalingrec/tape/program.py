@@ -11,6 +11,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
+from gmpy2 import invert, mpz
 from numpy.typing import NDArray
 
 Rational = Any  # an int or a gmpy2.mpq
@@ -66,8 +67,18 @@ class Tape:
         """The constants in Montgomery's form, or None if the prime leaves nothing defined."""
         if any(divisor % prime == 0 for divisor in self.divisors):
             return None
-        denominators = {c.denominator for c in self.constants}
-        unit = {d: radix * pow(int(d), -1, prime) % prime for d in denominators}
-        entries = [int(c.numerator % prime) * unit[c.denominator] % prime for c in self.constants]
+        p, (denominators, fractions) = mpz(prime), self._fractions
+        units = [radix * invert(denominator, p) % p for denominator in denominators]
+        entries = [int(numerator * units[which] % p) for numerator, which in fractions]
         square = radix * radix % prime
         return np.array([square, square, 1, *entries], dtype=np.uint64)
+
+    @cached_property
+    def _fractions(self) -> tuple[list[Rational], list[tuple[Rational, int]]]:
+        """The distinct denominators, and of each constant the numerator and which one it has."""
+        position: dict[Rational, int] = {}
+        fractions = [
+            (mpz(c.numerator), position.setdefault(c.denominator, len(position)))
+            for c in self.constants
+        ]
+        return list(position), fractions

@@ -102,7 +102,7 @@ def test_dense_polynomials_cost_about_one_term_a_coefficient():
     assert_agrees(graph, [total], list("xyz"), LARGEST, [[2, 3, 5], [7, 0, 1]])
     tape = compile_graph(graph, [total], list("xyz"))
     assert len(tape.terms) < 1.2 * len(monomials)
-    assert tape.n_registers < 100
+    assert tape.n_registers < 0.1 * len(monomials)
 
 
 def test_fractions_share_inversions_and_a_pole_spoils_one_point_only():
