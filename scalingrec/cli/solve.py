@@ -50,7 +50,7 @@ def system_problem(settings: Settings, note: Note) -> Problem:
     for text in equations.notes:
         note(text)
     reduction = reduce_system(equations, targets, order or (), masters or (), settings.seed)
-    for text in reduction.notes:
+    for text in ([] if settings.quiet else reduction.summary()) + reduction.notes:
         note(text)
     layout = syntax.rules_layout(reduction.rules)
     return Problem.of_tape(reduction.tape, equations.variables, layout, system=reduction.counts)

@@ -23,8 +23,16 @@ class Reduction:
 
     tape: Tape
     rules: list[Rule]
-    notes: list[str]
+    masters: list[Unknown]  # of all rules, hardest first
     counts: dict[str, int]
+    notes: list[str]  # on what the user may not expect
+
+    def summary(self) -> list[str]:
+        sizes = (
+            "equations: {equations:,} ({independent:,} independent, {needed:,} needed); "
+            "unknowns: {unknowns:,}; pilot solves: {pilot_solves}; products a probe: {products:,}"
+        )
+        return [sizes.format_map(self.counts), _remark("masters", self.masters)]
 
 
 def reduce_system(
@@ -54,34 +62,30 @@ def reduce_system(
     found = [unknowns[index - 1] for index in sorted(set(columns) - {CONSTANT}, reverse=True)]
     counts = {
         "equations": len(equations.rows),
-        "unknowns": len(unknowns),
         "independent": int(plan.pivots.sum()),
         "needed": plan.n_needed,
+        "unknowns": len(unknowns),
         "masters": len(found),
         "pilot_solves": pilot.solves,
-        "operations": len(plan.tape.terms),
+        "products": len(plan.tape.terms),
     }
-    summary = (
-        "equations: {equations:,} in {unknowns:,} unknowns, {independent:,} independent, "
-        "{needed:,} needed; {pilot_solves} pilot solves; {operations:,} products a probe"
-    )
-    listed = {*order, *masters}
-    remarks = {
-        "masters": found,
-        "targets that occur in no equation, and get no rule": [t for t in asked if t not in column],
+    solved, preferred, ordered = set(reduced), set(masters), set(order)
+    surprises = {
+        "targets that occur in no equation, and get no rule": [u for u in asked if u not in column],
         "targets that stay unreduced, and get no rule": [
-            t for t in present if targets and not plan.pivots[column[t]]
+            u for u in present if targets and u not in solved
         ],
         "preferred masters that occur in no equation": [u for u in masters if u not in column],
         "preferred masters that reduce to earlier ones or to zero": [
             u for u in masters if u in column and plan.pivots[column[u]]
         ],
+        "masters beyond the preferred ones": [u for u in found if masters and u not in preferred],
         "unknowns that the order lacks, taken as the hardest": [
-            u for u in unknowns if order and u not in listed
+            u for u in unknowns if order and u not in ordered and u not in preferred
         ],
     }
-    notes = [_remark(subject, which) for subject, which in remarks.items() if which]
-    return Reduction(plan.tape, rules, [summary.format_map(counts), *notes], counts)
+    notes = [_remark(subject, which) for subject, which in surprises.items() if which]
+    return Reduction(plan.tape, rules, found, counts, notes)
 
 
 def _matrix(equations: Equations, column: dict[Unknown, int]) -> tuple[Matrix, list[int]]:
@@ -101,5 +105,5 @@ def _matrix(equations: Equations, column: dict[Unknown, int]) -> tuple[Matrix, l
 
 
 def _remark(subject: str, unknowns: Sequence[Unknown]) -> str:
-    names = ", ".join(map(str, unknowns[:_NAMED]))
+    names = ", ".join(map(str, unknowns[:_NAMED])) or "none"
     return f"{subject} ({len(unknowns):,}): {names}{', ...' if len(unknowns) > _NAMED else ''}"

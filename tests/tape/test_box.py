@@ -6,6 +6,7 @@ import pytest
 
 from scalingrec.errors import InputError
 from scalingrec.graph import ONE, SUM, VARIABLE, ZERO, Graph
+from scalingrec.syntax import read_document
 from scalingrec.tape import TapeBox, box, compile_graph
 from scalingrec.tape.lanes import has_vectors
 from scalingrec.tape.program import INVERT
@@ -128,6 +129,13 @@ def test_deep_nesting_needs_no_recursion():
     for k in range(5000):
         node = graph.sum([(graph.product([(x, 1), (node, -1 if k % 2 else 1)]), 3), (ONE, k)])
     assert_agrees(graph, [node], ["x"], LARGEST, [[5], [0]])
+
+
+@pytest.mark.parametrize("name", ["functions/aajamp", "functions/coeff_prop_4l", "tables/VVT2DEQ"])
+def test_real_inputs_agree_with_python(data, name):
+    document, random = read_document(data / f"{name}.m"), Random(0)
+    points = [[random.randrange(LARGEST) for _ in document.variables] for _ in range(2)]
+    assert_agrees(document.graph, document.outputs, document.variables, LARGEST, points)
 
 
 def test_threads_give_the_same_values():
