@@ -1,0 +1,259 @@
+"""Time scalingrec on some inputs, check every result, and print a Markdown table.
+
+\b
+    python examples/benchmark.py examples/func.m
+    python examples/benchmark.py FOLDER --repeat 3 --ratracer PATH --json report.json
+
+An INPUT is a file for `scalingrec reconstruct`, a system, or a folder of these. A system is a
+folder with equations in system* or IBP_all.txt, and optionally lists of unknowns in target*,
+order* and masters*, in upper or lower case.
+
+Each run is a whole process with one thread. An untimed run first fills scalingrec's caches.
+Seconds are the median of the timed runs, and memory is the largest peak among them. ratracer's
+input is written before its clock starts, and its result is checked in the same way as ours.
+The exit status is 1 if any run fails or any result is wrong.
+"""
+
+import json
+import os
+import shlex
+import statistics
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple, TextIO
+
+import benchmark_ratracer as ratracer
+import click
+
+from scalingrec.errors import ScalingrecError
+
+OURS, PEER = "scalingrec", "ratracer"
+SCALINGREC = [sys.executable, "-P", "-m", "scalingrec"]
+ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA")}
+SUFFIXES = (".m", ".wl", ".txt", ".inc", ".frm", ".tables", ".kira")
+
+# A child's peak memory starts at that of the process that spawns it, even across exec. So a bare
+# interpreter of a few megabytes spawns the command, rather than this one with its parsed inputs.
+LAUNCHER = """
+import os, sys, time
+output_to_log = [(os.POSIX_SPAWN_DUP2, 2, 1)]
+start = time.perf_counter()
+pid = os.posix_spawn(sys.argv[1], sys.argv[1:], os.environ, file_actions=output_to_log)
+_, status, usage = os.wait4(pid, 0)
+print(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss)
+sys.exit(status != 0)
+"""
+
+Record = dict[str, Any]  # one tool on one input: its figures, or "error"
+
+
+class Failure(Exception):
+    """A run has failed, or its result is wrong."""
+
+
+class Usage(NamedTuple):
+    seconds: float
+    cpu_seconds: float
+    megabytes: float
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    paths: list[Path]
+    lists: dict[str, Path] | None = None  # of a system, by the names of their options
+
+    @property
+    def arguments(self) -> list[str]:
+        options = [f"--{name}={path}" for name, path in (self.lists or {}).items()]
+        return [*map(str, self.paths), *options]
+
+
+def find_cases(path: Path) -> Iterator[Case]:
+    if not path.is_dir():
+        yield Case(path.name, [path])
+        return
+    entries = sorted(entry for entry in path.iterdir() if not entry.name.startswith("."))
+
+    def starting(*starts: str) -> list[Path]:
+        return [e for e in entries if e.is_file() and e.name.lower().startswith(starts)]
+
+    if equations := starting("system", "ibp_all"):
+        starts = {"targets": "target", "order": "order", "masters": "masters"}
+        lists = {option: found[0] for option, s in starts.items() if (found := starting(s))}
+        yield Case(f"{path.name}/", equations, lists)
+        return
+    for entry in entries:
+        if entry.is_dir() or entry.name.removesuffix(".gz").endswith(SUFFIXES):
+            yield from find_cases(entry)
+
+
+def measure(command: Sequence[str], folder: Path | None = None) -> Usage:
+    """Run a command. If it fails, its last words are the reason."""
+    with tempfile.TemporaryFile("w+", errors="replace") as log:
+        launcher = subprocess.run(
+            [sys.executable, "-I", "-S", "-c", LAUNCHER, *command],
+            cwd=folder,
+            env=os.environ | ONE_THREAD,
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=log,
+        )
+        if launcher.returncode:
+            log.seek(0)
+            raise Failure(" ".join(" ".join(log.readlines()[-3:]).split()) or "it ended silently")
+    seconds, cpu_seconds, peak = map(float, launcher.stdout.split())
+    return Usage(seconds, cpu_seconds, peak * (1 if sys.platform == "darwin" else 1024) / 1e6)
+
+
+def check(result: Path, case: Case) -> None:
+    system = [] if case.lists is None else ["--system"]
+    measure([*SCALINGREC, "check", "--quiet", str(result), *system, *case.arguments])
+
+
+def summary(runs: list[Usage]) -> Record:
+    return {
+        "seconds": statistics.median(run.seconds for run in runs),
+        "cpu_seconds": statistics.median(run.cpu_seconds for run in runs),
+        "megabytes": max(run.megabytes for run in runs),
+        "all_seconds": [run.seconds for run in runs],
+    }
+
+
+def run_ours(case: Case, folder: Path, repeat: int, options: list[str]) -> Record:
+    result, stats_file = folder / "result.m", folder / "stats.json"
+    command = [*SCALINGREC, "reconstruct" if case.lists is None else "solve", *case.arguments]
+    command += ["--jobs=1", "--quiet", f"--stats={stats_file}", "-o", str(result), *options]
+    measure(command)
+    runs, stats = [], []
+    for _ in range(repeat):
+        runs.append(measure(command))
+        stats.append(json.loads(stats_file.read_text()))
+    check(result, case)
+    return {
+        "probes": stats[-1]["probes"],
+        "rounds": stats[-1]["rounds"],
+        **summary(runs),
+        "black_box_seconds": statistics.median(each["black_box_seconds"] for each in stats),
+        "stats": stats[-1],
+    }
+
+
+def run_peer(case: Case, folder: Path, repeat: int, executable: Path) -> Record:
+    job = (
+        ratracer.Expressions(case.paths[0], folder)
+        if case.lists is None
+        else ratracer.System(case.paths, case.lists, folder)
+    )
+    runs = [measure([str(executable), *job.arguments], folder) for _ in range(repeat)]
+    result = folder / "result.m"
+    result.write_text(job.result(), "utf-8")
+    check(result, case)
+    return {"probes": ratracer.read_probes(folder), **summary(runs)}
+
+
+def attempt(run: Callable[[Case, Path], Record], case: Case) -> Record:
+    """One input that fails must not cost the figures of the others."""
+    with tempfile.TemporaryDirectory() as folder:
+        try:
+            return run(case, Path(folder))
+        except (Failure, ScalingrecError, OSError) as error:
+            return {"error": str(error)}
+
+
+def table(report: dict[str, dict[str, Record]], with_peer: bool) -> Iterator[str]:
+    columns = [
+        ("Probes", OURS, "probes", ","),
+        ("Rounds", OURS, "rounds", ","),
+        ("Seconds", OURS, "seconds", ".2f"),
+        ("In black box", OURS, "black_box_seconds", ".2f"),
+        ("MB", OURS, "megabytes", ",.0f"),
+    ]
+    if with_peer:
+        columns += [
+            (f"{PEER} probes", PEER, "probes", ","),
+            (f"{PEER} seconds", PEER, "seconds", ".2f"),
+            (f"{PEER} MB", PEER, "megabytes", ",.0f"),
+        ]
+
+    def line(cells: Iterable[str]) -> str:
+        return f"| {' | '.join(cells)} |"
+
+    titles = [title for title, *_ in columns] + ["Speed-up"] * with_peer
+    yield line(["Input", *titles])
+    yield "|---|" + "---:|" * len(titles)
+    for name, records in report.items():
+        cells = [
+            "failed" if "error" in records[tool] else format(records[tool][key], spec)
+            for _, tool, key, spec in columns
+        ]
+        if with_peer:
+            ours, peer = (records[tool].get("seconds") for tool in (OURS, PEER))
+            cells.append(f"{peer / ours:.3g}x" if ours and peer else "")
+        yield line([f"`{name}`", *cells])
+
+
+@click.command(help=__doc__)
+@click.argument(
+    "inputs", metavar="INPUT...", nargs=-1, required=True, type=click.Path(True, path_type=Path)
+)
+@click.option(
+    "--repeat", type=click.IntRange(min=1), default=1, show_default=True, help="Timed runs of each."
+)
+@click.option(
+    "--ratracer",
+    "executable",
+    type=click.Path(exists=True, dir_okay=False, executable=True, path_type=Path),
+    help="Run this executable of ratracer too, with FireFly's factor and shift scans.",
+)
+@click.option(
+    "--options",
+    default="",
+    help="More options for scalingrec's runs, such as '--method scaling'. Not for the check.",
+)
+@click.option(
+    "--json",
+    "report_file",
+    type=click.File("w", lazy=False),
+    help="Write all figures here too, for plot_probes.py.",
+)
+def main(
+    inputs: tuple[Path, ...],
+    repeat: int,
+    executable: Path | None,
+    options: str,
+    report_file: TextIO | None,
+) -> None:
+    cases = [case for path in inputs for case in find_cases(Path(os.path.abspath(path)))]
+    if not cases:
+        raise click.UsageError(f"found no system, and no file ending in {', '.join(SUFFIXES)}")
+    names = [case.name for case in cases]
+    if twice := sorted({name for name in names if names.count(name) > 1}):
+        raise click.UsageError(f"several inputs have the name {', '.join(twice)}")
+    tools = {OURS: partial(run_ours, repeat=repeat, options=shlex.split(options))}
+    if executable:
+        tools[PEER] = partial(run_peer, repeat=repeat, executable=executable.absolute())
+
+    report: dict[str, dict[str, Record]] = {}
+    try:
+        for case in cases:
+            records = {}
+            for tool, run in tools.items():
+                record = records[tool] = attempt(run, case)
+                outcome = record.get("error") or f"right, {record['seconds']:.2f} s"
+                click.echo(f"{case.name}: {tool}: {outcome}", err=True)
+            report[case.name] = records
+    finally:  # An interrupted benchmark still reports the inputs that it has finished.
+        click.echo("\n".join(table(report, PEER in tools)))
+        if report_file:
+            json.dump({"format": 1, "options": options, "inputs": report}, report_file, indent=1)
+    sys.exit(any("error" in record for records in report.values() for record in records.values()))
+
+
+if __name__ == "__main__":
+    main()
