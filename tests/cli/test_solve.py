@@ -182,5 +182,7 @@ def test_the_pentagon_gives_kiras_solution(data, tmp_path):
     folder = data / "systems" / "tth-pentagon"
     options = "--targets", folder / "targets", "--stats", tmp_path / "stats", "--format", "kira"
     ours = run("solve", folder / "system.kira", *options).stdout
-    assert ours == converted((folder / "solution.kira").read_text(), "kira")
+    kiras = (folder / "solution.kira").read_text()
+    assert re.sub(r"\*.*", "", ours).split() == re.sub(r"\*.*", "", kiras).split()
+    assert converted(ours) == converted(kiras)  # both in lowest terms, by FLINT
     assert json.loads((tmp_path / "stats").read_text())["probes"] <= 25_000
