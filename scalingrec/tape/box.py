@@ -20,6 +20,7 @@ from scalingrec.tape.lanes import (
 from scalingrec.tape.program import INVERT, Tape
 
 _BLOCK = 4 * Vectors.LANES  # points that go through the tape together
+_NARROW = _BLOCK // 2  # up to this many points, single vectors are quicker than a block
 # Work, in terms times points. Less does not pay for a thread; more would keep Ctrl-C waiting.
 _LEAST_WORK, _MOST_WORK = 1 << 20, 1 << 25
 _KEPT_TABLES = 16
@@ -84,14 +85,14 @@ class TapeBox:
         cost = len(self.tape.terms) + len(self.tape.outputs) + 1
         n_parts = self.threads * (1 + n_points * cost // (self.threads * _MOST_WORK))
         size = max(-(-n_points // n_parts), _LEAST_WORK // cost, 1)
-        size += -size % _BLOCK
+        size += -size % (_BLOCK if n_points > self.threads * _NARROW else Vectors.LANES)
         return [slice(start, start + size) for start in range(0, n_points, size)]
 
 
 def _registers(count: int, n_points: int, vectors: bool) -> NDArray[np.uint64]:
     """A row of lanes for each register, aligned with the cache's lines of eight words."""
     step = Vectors.LANES if vectors else 4
-    width = _BLOCK if n_points > _BLOCK // 2 else n_points + -n_points % step
+    width = _BLOCK if n_points > _NARROW else n_points + -n_points % step
     memory = np.empty(count * width + 7, dtype=np.uint64)
     start = -(memory.ctypes.data // 8) % 8
     return memory[start : start + count * width].reshape(count, width)
@@ -132,7 +133,7 @@ def _replay(
             elif not vectors:
                 for lane in range(0, count, 4):
                     dot_4_words(registers, terms, table, m, (lane, target, start, middle, end))
-            elif count > _BLOCK // 2:
+            elif count > _NARROW:
                 dot_4_vectors(registers, terms, table, m, (0, target, start, middle, end))
             else:
                 for lane in range(0, count, 8):
