@@ -88,7 +88,8 @@ def _main():
         reply = " ".join(str(v * options.scale % p) for v in row[: options.outputs]) if row else "?"
         if _strikes(options, number):
             reply = _misbehave(options.fault, reply)
-        time.sleep(options.sleep)
+        if options.sleep:
+            time.sleep(options.sleep)
         if reply is not None:
             print(reply, flush=options.mode != "buffered")
     if options.mode == "farewell":

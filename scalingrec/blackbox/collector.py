@@ -171,7 +171,7 @@ class Collector:
             store.cut(source, keep)
             dropped += len(probes) - keep
         if dropped:
-            self._listener.note(f"dropped {dropped:,} replies that a stray line may have shifted")
+            self._listener.note(f"dropped {dropped:,} replies that were shifted onto wrong points")
         if dropped or store.withholds:
             store.restart()
             raise _Retracted

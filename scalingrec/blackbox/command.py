@@ -1,6 +1,7 @@
 """An external evaluator: how it is started, and one running copy of it."""
 
 import os
+import resource
 import selectors
 import shlex
 import signal
@@ -45,6 +46,14 @@ def split_command(line: str) -> tuple[str, ...]:
             f"write sh -c {shlex.quote(line)}"
         )
     return words
+
+
+def allow_processes(count: int) -> None:
+    """Raise the soft limit on open files, often 1024, to hold the pipes of so many evaluators."""
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    if 0 <= soft < (needed := 3 * count + 64):
+        with suppress(ValueError, OSError):  # starting one too many will then say why it fails
+            resource.setrlimit(resource.RLIMIT_NOFILE, (needed, hard))
 
 
 class Process:

@@ -42,9 +42,9 @@ class Offline(Prober):
                 path.unlink()
         self._write([line for line in wanted if line in unwritten])
         raise AwaitingReplies(
-            f"{len(wanted):,} requests wait in {len(pending_requests(self._folder)):,} files "
-            f"{self._folder}/*.in. Write the replies to each NAME.in as NAME.out, "
-            "then run this command again"
+            f"the next round is in {self._folder} (requests: {len(wanted):,}, files: "
+            f"{len(pending_requests(self._folder)):,}). Write the replies to each NAME.in as "
+            "NAME.out, then run this command again"
         )
 
     def _write(self, lines: list[bytes]) -> None:

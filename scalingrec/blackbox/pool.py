@@ -11,7 +11,7 @@ from time import monotonic, sleep
 import numpy as np
 from numpy.typing import NDArray
 
-from scalingrec.blackbox.command import Command, Process
+from scalingrec.blackbox.command import Command, Process, allow_processes
 from scalingrec.blackbox.guard import Guard, end_groups
 from scalingrec.blackbox.prober import ATTEMPTS, Answers, Doubted, Event, Prober, Remark, Sealed
 from scalingrec.blackbox.protocol import format_requests, is_reply, parse_replies, quote
@@ -42,6 +42,7 @@ class Pool(Prober):
 
     def __init__(self, command: Command, jobs: int = 1, stored: bool = False) -> None:
         self._command, self._jobs, self._stored = command, jobs, stored
+        allow_processes(jobs)
         self._selector = selectors.DefaultSelector()
         self._guard: Guard | None = None
         self._processes: list[Process] = []
@@ -89,9 +90,9 @@ class Pool(Prober):
             busy = [process for process in self._processes if process.rows or process.dismissed]
             if not busy or (self._round.error and not self._stored):
                 return
-            # Letting replies gather while all have work in hand saves a wake-up for each.
+            # Letting quick replies gather, while all have work in hand, saves a wake-up for each.
             slack = min(process.pace * (len(process.rows) - 1) for process in busy) / 4
-            if slack > 2e-4:
+            if slack > 2e-4 and max(process.pace for process in busy) < 1e-3:
                 sleep(min(slack, 0.005))
             yield from self._listen(_TICK_SECONDS)
 
@@ -205,9 +206,8 @@ class Pool(Prober):
                 yield from self._retire(process)
         elif timeout and silence > timeout:
             hint = "" if process.pace or process.dismissed else f" ({_FLUSH_HINT})"
-            yield from self._fail(
-                process, f"gave no reply within the timeout of {timeout:g} s{hint}"
-            )
+            problem = f"gave no reply within the timeout of {timeout:g} s{hint}"
+            yield from self._fail(process, problem, doubt=True)  # it may have skipped a reply
         elif silence > _SILENCE_SECONDS + 50 * process.pace and not (
             self._hinted or process.dismissed
         ):

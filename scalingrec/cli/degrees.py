@@ -11,7 +11,7 @@ from scalingrec.cli.settings import Settings
 
 @click.command()
 @click.argument("paths", metavar="[FILE]...", nargs=-1)
-@click.option("--json", "as_json", is_flag=True, help="Write JSON.")
+@options.as_json
 @options.any_input
 @options.evaluator
 @options.search

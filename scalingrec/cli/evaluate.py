@@ -14,15 +14,7 @@ from scalingrec.errors import InputError
 @click.command()
 @click.argument("paths", metavar="FILE...", nargs=-1, required=True)
 @options.any_input
-@click.option(
-    "-j",
-    "--jobs",
-    metavar="N",
-    type=click.IntRange(1),
-    default=1,
-    show_default=True,
-    help="Threads.",
-)
+@options.count("-j", "--jobs", default=1, help="The number of threads.")
 def evaluate(**given: Any) -> None:
     """Be an evaluator for a file or a system.
 

@@ -1,6 +1,9 @@
 """How a run ends. docs/commands.md lists the statuses."""
 
+import os
 import signal
+import sys
+import threading
 from typing import Any, NoReturn
 
 from scalingrec import errors
@@ -27,7 +30,7 @@ class Stopped(BaseException):
 
     def __init__(self, number: int) -> None:
         super().__init__(f"stopped by {signal.Signals(number).name}")
-        self.status = SIGNAL + number
+        self.number = number
 
 
 def stop_on_signals() -> None:
@@ -35,10 +38,19 @@ def stop_on_signals() -> None:
     for number in signal.SIGINT, signal.SIGTERM, signal.SIGHUP:
         if signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
             signal.signal(number, _stop)
+    sys.unraisablehook = _stop_again
 
 
 def _stop(number: int, frame: Any) -> NoReturn:
     raise Stopped(number)
+
+
+def _stop_again(lost: Any) -> None:
+    """Python drops what is raised in a finaliser or a callback, so send that signal once more."""
+    if isinstance(lost.exc_value, Stopped):
+        threading.Timer(0.01, os.kill, (os.getpid(), lost.exc_value.number)).start()
+    else:
+        sys.__unraisablehook__(lost)
 
 
 def cause_of(error: BaseException) -> BaseException:
@@ -51,5 +63,5 @@ def cause_of(error: BaseException) -> BaseException:
 
 def status_of(error: BaseException) -> int:
     if isinstance(error, Stopped):
-        return error.status
+        return SIGNAL + error.number
     return next((status for kind, status in STATUSES.items() if isinstance(error, kind)), BUG)

@@ -1,6 +1,7 @@
 """``scalingrec status`` and ``scalingrec rewind``, which need only a state folder."""
 
 import json
+import shlex
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
@@ -13,7 +14,7 @@ from scalingrec.cli import options
 
 @click.command()
 @click.argument("path", metavar="DIR", type=options.PATH)
-@click.option("--json", "as_json", is_flag=True, help="Write JSON.")
+@options.as_json
 def status(path: Path, as_json: bool) -> None:
     """Show how far the job in a state folder is. It may be running."""
     from scalingrec.cli.output import emit
@@ -24,9 +25,7 @@ def status(path: Path, as_json: bool) -> None:
 
 @click.command()
 @click.argument("path", metavar="DIR", type=options.PATH)
-@click.option(
-    "--keep", metavar="N", type=click.IntRange(0), required=True, help="The probes to keep."
-)
+@options.count("--keep", least=0, required=True, help="The number of probes to keep.")
 def rewind(path: Path, keep: int) -> None:
     """Drop all but the first probes of a state folder.
 
@@ -75,8 +74,6 @@ def _facts(path: Path) -> dict[str, Any]:
 
 
 def _lines(facts: dict[str, Any]) -> Iterator[str]:
-    import shlex
-
     rows = [("state", facts["state"])]
     if facts["updated"]:
         rows.append(("last seen", "{updated:.19} UTC, process {pid} on {host}".format(**facts)))
@@ -86,7 +83,7 @@ def _lines(facts: dict[str, Any]) -> Iterator[str]:
     rows += [("variables", ",".join(facts["variables"])), ("options", " ".join(given))]
     if facts["stage"] and facts["state"] != "finished":
         ahead = f", then about {facts['ahead']:,} more" if facts["ahead"] else ""
-        rows.append(("stage", f"{facts['stage']}: a round of {facts['batch']:,} probes{ahead}"))
+        rows.append(("stage", f"{facts['stage']}: a round of {facts['batch']:,}{ahead}"))
     rows.append(("probes", str(facts["probes"])))
     rows += [("", "{probes} modulo {prime}".format(**entry)) for entry in facts["primes"]]
     if facts["outputs"]:

@@ -24,7 +24,7 @@ from scalingrec.cli.output import emit
 from scalingrec.cli.problem import Problem, tape_prober
 from scalingrec.cli.progress import Progress, counted, duration
 from scalingrec.cli.settings import STARTED, Settings
-from scalingrec.errors import InputError, LimitError, StateError
+from scalingrec.errors import AwaitingReplies, InputError, LimitError, StateError
 from scalingrec.function import Factored, Polynomial
 from scalingrec.methods.ledger import Ledger
 from scalingrec.methods.options import Observer, Options
@@ -65,7 +65,7 @@ class Job(Observer):
 
     def __exit__(self, kind: Any, error: BaseException | None, traceback: Any) -> None:
         with self._stack:
-            self._publish(outcome=str(error).partition("\n")[0] if error else "finished")
+            self._publish(outcome=_outcome(error))
             if isinstance(error, Stopped) and self.folder:
                 error.add_note(f"the same command goes on from the probes in {self.folder.path}")
             if self._settings.stats:
@@ -80,11 +80,13 @@ class Job(Observer):
         return self.box.run(work, self.is_over_budget)
 
     def is_over_budget(self, error: BaseException) -> bool:
-        """Whether a failure may be the user's own choice, and no sign of bad values."""
-        return isinstance(error, LimitError) and self._options.max_probes is not None
+        """Whether a failure is the user's own choice, and no sign of bad values."""
+        return isinstance(error, LimitError) and "--max-probes" in str(error)
 
     def summary(self) -> str:
         ledger, fresh = self.ledger, self.box.fresh_probes
+        if not ledger.rounds:
+            return "no new probe was needed"
         new = f" ({fresh:,} in this run)" if fresh != ledger.probes else ""
         seconds = monotonic() - STARTED
         return (
@@ -157,6 +159,15 @@ class Job(Observer):
             "batches": list(ledger.batches),
             **self._problem.facts,
         }
+
+
+def _outcome(error: BaseException | None) -> str:
+    if error is None:
+        return "finished"
+    if isinstance(error, AwaitingReplies):
+        return "waiting for replies"
+    reason = str(error).partition("\n")[0]
+    return reason if isinstance(error, Stopped) else f"failed: {reason}"
 
 
 def _cluster(address: str, make: Callable[[], Prober], batch_size: int | None) -> Prober:

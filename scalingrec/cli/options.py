@@ -14,6 +14,12 @@ FORMATS = ("mathematica", "form", "sympy", "json", "kira")
 PATH = click.Path(path_type=Path, readable=False)
 
 
+class _Option(click.Option):
+    def get_help_extra(self, ctx: click.Context) -> Any:
+        """Leave out the range of a number: "x>=1" is noise, and an error states it."""
+        return {key: text for key, text in super().get_help_extra(ctx).items() if key != "range"}
+
+
 def _group(*decorators: Decorator) -> Decorator:
     def decorate(command: Any) -> Any:
         for decorator in reversed(decorators):
@@ -24,14 +30,14 @@ def _group(*decorators: Decorator) -> Decorator:
 
 
 def _option(*names: str, help: str, **details: Any) -> Decorator:
-    return click.option(*names, help=help, show_default="default" in details, **details)
+    return click.option(*names, cls=_Option, help=help, show_default=True, **details)
 
 
-def _flag(name: str, help: str) -> Decorator:
-    return click.option(name, is_flag=True, help=help)
+def _flag(*names: str, help: str) -> Decorator:
+    return click.option(*names, is_flag=True, help=help)
 
 
-def _count(*names: str, help: str, least: int = 1, **details: Any) -> Decorator:
+def count(*names: str, help: str, least: int = 1, **details: Any) -> Decorator:
     return _option(*names, help=help, type=click.IntRange(least), metavar="N", **details)
 
 
@@ -42,6 +48,8 @@ def _split_variables(context: Any, option: Any, text: str | None) -> tuple[str, 
 
     return split_variables(text)
 
+
+as_json = _flag("--json", "as_json", help="Write JSON.")
 
 reading = _group(
     _option(
@@ -79,7 +87,9 @@ any_input = _group(
 
 evaluator = _group(
     _option("--command", metavar="CMD", help="An evaluator to run. No shell is involved."),
-    _flag("--per-batch", "Start the evaluator anew for each batch, and end its input at once."),
+    _flag(
+        "--per-batch", help="Start the evaluator anew for each batch, and end its input at once."
+    ),
     _option(
         "--timeout",
         metavar="SECONDS",
@@ -88,29 +98,27 @@ evaluator = _group(
     ),
 )
 
-jobs = _count(
-    "-j",
-    "--jobs",
-    help="Threads for a file (default: the cores we may use), or evaluator processes, "
-    "or request files with --offline (default: 1).",
-)
-
 running = _group(
-    jobs,
-    _count("--batch-size", help="The most requests for one process, task or file at a time."),
+    count(
+        "-j",
+        "--jobs",
+        help="Threads for a file (default: the cores we may use), or evaluator processes, "
+        "or request files with --offline (default: 1).",
+    ),
+    count("--batch-size", help="The most requests for one process, task or file at a time."),
     _option("--scheduler", metavar="ADDRESS", help="Evaluate on the workers of a Dask scheduler."),
     _option("--stats", metavar="FILE", type=PATH, help="Write the probe counts and times as JSON."),
-    click.option("-q", "--quiet", is_flag=True, help="Show no progress, only warnings and errors."),
+    _flag("-q", "--quiet", help="Show no progress, only warnings and errors."),
 )
 
 points = _group(
-    _count("--seed", least=0, default=Options.seed, help="Fixes the random points."),
+    count("--seed", least=0, default=Options.seed, help="Fixes the random points."),
     _option(
         "--prime-bits",
         metavar="N",
         type=click.IntRange(PRIME_BITS[0], PRIME_BITS[-1]),
         default=Options.prime_bits,
-        help="Use primes below 2^N.",
+        help=f"Use primes below 2^N, for N from {PRIME_BITS[0]} to {PRIME_BITS[-1]}.",
     ),
     _option("--modulus", metavar="P", type=int, help="Work modulo this one prime only."),
 )
@@ -124,15 +132,15 @@ search = _group(
     ),
     _option("--factors", metavar="FILE", help="Expressions whose factors may divide the outputs."),
     points,
-    _count(
+    count(
         "--max-degree", default=Options.max_degree, help="Give up past this degree in a variable."
     ),
-    _count(
-        "--max-probes", least=0, help="Stop before the job's probes, stored ones too, exceed N."
-    ),
-    _count("--max-primes", default=Options.max_primes, help="Give up after this many primes."),
+    count("--max-probes", least=0, help="Stop before the job's probes, stored ones too, exceed N."),
+    count("--max-primes", default=Options.max_primes, help="Give up after this many primes."),
     _option("--state", metavar="DIR", type=PATH, help="Store probes here, and go on from them."),
-    _flag("--offline", "Write the next requests to the state folder, and exit with status 75."),
+    _flag(
+        "--offline", help="Write the next requests to the state folder, and exit with status 75."
+    ),
 )
 
 reconstruction = _group(
@@ -148,7 +156,7 @@ reconstruction = _group(
         type=click.Choice(FORMATS),
         help="The default is mathematica. kira is for reduction rules.",
     ),
-    _flag("--expand", "Write two expanded polynomials instead of factors."),
+    _flag("--expand", help="Write two expanded polynomials instead of factors."),
     _option(
         "--partial",
         metavar="FILE",

@@ -53,7 +53,7 @@ class Progress(Listener):
 
     def restart(self) -> None:
         self._primes: dict[int, int] = {}
-        self._prime = self._probes = self._stage_start = self._round_end = 0
+        self._prime = self._probes = self._stage_start = self._round_start = self._round_end = 0
         self._ahead: int | None = None
 
     def __enter__(self) -> Progress:
@@ -102,7 +102,8 @@ class Progress(Listener):
         self._prime = self._primes.setdefault(prime, len(self._primes) + 1)
         if stage != self.stage:
             self.stage, self._stage_start = stage, self._probes
-        self._round_end, self._ahead = self._probes + probes, ahead
+        self._round_start, self._round_end = self._probes, self._probes + probes
+        self._ahead = ahead
 
     def answered(self, count: int, fresh: bool) -> None:
         self._probes += count
@@ -134,12 +135,14 @@ class Progress(Listener):
         from rich.table import Table
         from rich.text import Text
 
-        done = self._probes - self._stage_start
-        total = None if self._ahead is None else self._round_end + self._ahead - self._stage_start
+        # The bar is the stage if its end is known, else the round; between rounds it pulses.
+        start = self._round_start if self._ahead is None else self._stage_start
+        end = self._round_end + (self._ahead or 0)
+        total = end - start if end > self._probes else None
         head = Table.grid(padding=(0, 1))
         head.add_row(
             Text(f"{self.stage:<12}", "bold"),
-            ProgressBar(total, done, width=30),
+            ProgressBar(total, self._probes - start, width=30),
             Text(duration(monotonic() - STARTED), "dim"),
         )
         lines = Table.grid()

@@ -21,8 +21,9 @@ def test_replies_before_a_stray_line_are_kept(rig, tmp_path):
     assert faulty.box.fresh_probes <= 500 + 11 + 11  # the shifted ones, and a bisection
 
 
-def test_a_skipped_reply_is_noticed_at_the_end_of_a_batch(rig, tmp_path):
-    faulty = rig("--fault", "skip", "--at", 3, "--once", tmp_path / "once", per_batch=True)
+@pytest.mark.parametrize("details", [{"per_batch": True}, {"timeout": 1}])
+def test_a_skipped_reply_is_noticed_at_the_end_of_a_batch(rig, tmp_path, details):
+    faulty = rig("--fault", "skip", "--at", 3, "--once", tmp_path / "once", **details)
     assert faulty.probe(20)
     assert faulty.stores_only_right_values()
 
