@@ -84,10 +84,14 @@ class _Place:
         self.polynomial = polynomial
         self.size = len(polynomial), polynomial.total_degree()
 
-    def terms(self) -> list[Any]:
-        return [([-e for e in monomial], c) for monomial, c in self.polynomial.terms()]
-
     def __lt__(self, other: _Place) -> bool:
         if self.size != other.size:
             return self.size < other.size
-        return self.terms() < other.terms()
+        for k in range(len(self.polynomial)):
+            mine, theirs = self.polynomial.monomial(k), other.polynomial.monomial(k)
+            if mine != theirs:
+                return mine > theirs
+            mine, theirs = self.polynomial.coefficient(k), other.polynomial.coefficient(k)
+            if mine != theirs:
+                return mine < theirs
+        return False

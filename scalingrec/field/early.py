@@ -16,6 +16,11 @@ def _keep_windows(
 ) -> None:
     """Narrow each row to ``width`` neighbouring powers, if its values have no others in them."""
     rows, n_powers = unknown.shape
+    ends = words(rows)  # a window that reaches past a row's last candidate tells nothing new
+    for row in range(rows):
+        for e in range(n_powers):
+            if unknown[row, e]:
+                ends[row] = e + 1
     window = annihilate(nodes, width, m)
     for low in range(n_powers - width + 1):
         if low:
@@ -25,7 +30,7 @@ def _keep_windows(
             for k in range(width, 0, -1):
                 window[k] = subtract(window[k], montgomery(window[k - 1], entering, m), m)
         for row in range(rows):
-            miss = np.uint64(0)
+            miss = np.uint64(low + width > ends[row])
             for j in range(width, count):
                 if not miss:
                     for k in range(width + 1):
@@ -49,13 +54,19 @@ def _keep_roots(polynomial: Vector, nodes: Vector, unknown: Mask, row: int, m: M
 
 @kernel
 def finish_rows(
-    values: Vector, count: int, nodes: Vector, unknown: Mask, confirmations: int, m: Modulus
+    values: Vector,
+    count: int,
+    nodes: Vector,
+    unknown: Mask,
+    confirmations: int,
+    few: bool,
+    m: Modulus,
 ) -> Vector:
     """Solve ``values[row, j] = sum(result[row] * nodes ** j)``, for ``j`` below ``count``.
 
     A row has terms only where ``unknown`` says, and that row of ``unknown`` is cleared once it is
     solved. With ``s`` values that happens if it has at most ``s`` candidates, if its terms lie
-    among ``s - 1`` neighbours, or if they are at most ``s / 2``.
+    among ``s - 1`` neighbours, or (if ``few``, which costs time) if they are at most ``s / 2``.
     """
     rows, n_powers = unknown.shape
     if 0 < count - confirmations < n_powers:
@@ -70,7 +81,7 @@ def finish_rows(
                 if unknown[row, e]:
                     chosen[size] = nodes[e]
                     size += 1
-            if size > count and not attempt:
+            if few and size > count and not attempt:
                 polynomial = shortest_recurrence(sums, count, m)
                 if 2 * (len(polynomial) - 1) + confirmations - 1 <= count:
                     _keep_roots(polynomial, nodes, unknown, row, m)

@@ -9,7 +9,7 @@ import flint
 MARGIN = 20  # bits by which a guess must be shorter than chance would make it
 
 
-def wang(residue: int, modulus: int) -> Fraction | None:
+def wang(residue: int, modulus: int, margin: int = MARGIN) -> Fraction | None:
     """The fraction with this residue, if it is far shorter than the modulus.
 
     Wang's algorithm with Monagan's stopping rule: a large quotient marks the fraction, so a long
@@ -19,7 +19,7 @@ def wang(residue: int, modulus: int) -> Fraction | None:
     >>> wang(-22 * pow(7, -1, prime) % prime, prime), wang(3**100 % prime, prime)
     (Fraction(-22, 7), None)
     """
-    large = modulus.bit_length() << MARGIN
+    large = modulus.bit_length() << margin
     r0, r1, t0, t1 = modulus, residue, 0, 1
     while r1:
         quotient, remainder = divmod(r0, r1)

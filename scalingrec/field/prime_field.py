@@ -52,9 +52,10 @@ class Field:
         return np.array([random.randrange(1, self.prime) for _ in range(length)], np.uint64)
 
     def inverse(self, value: int) -> int:
-        if value % self.prime == 0:
+        residue = flint.nmod(value, self.prime)
+        if not residue:
             raise Setback("a divisor vanished")
-        return pow(value, -1, self.prime)
+        return int(~residue)
 
     def difference(self, a: Vector, b: Vector) -> Vector:
         wrapped = a - b

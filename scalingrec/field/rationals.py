@@ -90,19 +90,24 @@ class Rationals:
         tops = (self.residues[places] * denominator + half) % self.modulus - half
         sizes = np.abs(tops)
         small = sizes <= half >> _BULK_MARGIN
-        n_small = int(small.sum())
-        by_chance = (len(places) - n_small + 1) / 2**_BULK_MARGIN
-        if n_small < 4 + 8 * by_chance:
+        n_small = int(np.count_nonzero(small))
+        n_large = len(places) - n_small
+        by_chance = (n_large + 1) / 2**_BULK_MARGIN
+        if n_large and n_large * self._margin(sizes.max()) >= MARGIN:
+            small[:] = True  # too many keep their distance from the modulus for chance
+        elif n_small < 4 + 8 * by_chance:
             small = sizes <= half >> (MARGIN + len(places).bit_length() - 1)
-        elif n_small < len(places):
-            if (len(places) - n_small) * ((half // max(sizes.max(), 1)).bit_length() - 1) >= MARGIN:
-                small[:] = True  # too many keep their distance from the modulus to be chance
-            else:
-                self.doubtful += by_chance
+        elif n_large:
+            self.doubtful += by_chance
         places = places[small]
         self.settled[places], self._tops[places] = True, tops[small]
         self._bottoms[places] = denominator
         return len(places)
+
+    def _margin(self, residue: int) -> int:
+        """By how many whole bits the residue, or minus it, is shorter than chance makes it."""
+        size = min(residue % self.modulus, -residue % self.modulus)
+        return (self.modulus // (2 * size + 1)).bit_length() - 1
 
     def _further_denominator(self) -> int:
         """What the common denominator still lacks, by a few unsettled entries; else 1."""
@@ -117,6 +122,13 @@ class Rationals:
             fraction = wang(residue, self.modulus)
             if fraction and fraction.denominator > 1:
                 return fraction.denominator
+        for witness, *others in samples[-1], samples[-1][::-1]:
+            # Too long to prove a short denominator by itself, it may suggest one to the others.
+            hint = wang(witness, self.modulus, margin=2)
+            if hint and hint.denominator > 1:
+                margins = [self._margin(residue * hint.denominator) for residue in others]
+                if sum(max(0, margin - 3) for margin in margins) >= MARGIN:
+                    return hint.denominator
         for sample in samples if len(places) > 1 else ():
             denominator = common_denominator(sample, self.modulus) or 1
             if denominator > 1 and gcd(denominator, self.modulus) == 1:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import chain
 from typing import Any, NamedTuple
 
 import flint
@@ -49,12 +50,13 @@ class Terms(NamedTuple):
 
 def exponents_of(polynomial: Any) -> Indices:
     """The exponents of a FLINT polynomial's terms, one term in each row."""
-    flat = [int(e) for monomial in polynomial.monoms() for e in monomial]
-    return np.array(flat, np.int64).reshape(len(polynomial), polynomial.context().nvars())
+    flat = np.fromiter(map(int, chain.from_iterable(polynomial.monoms())), np.int64)
+    return flat.reshape(len(polynomial), polynomial.context().nvars())
 
 
 def from_arrays(ring: Any, exponents: Indices, coefficients: list[int]) -> Any:
-    return ring.from_dict(dict(zip(map(tuple, exponents.tolist()), coefficients, strict=True)))
+    monomials = zip(*exponents.T.tolist(), strict=True) if exponents.size else [()] * len(exponents)
+    return ring.from_dict(dict(zip(monomials, coefficients, strict=True)))
 
 
 @device

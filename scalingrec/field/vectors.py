@@ -93,15 +93,18 @@ def _progression(start: Vector, ratio: Vector, count: int, m: Modulus) -> Vector
 
 
 @kernel
-def matrix_times(matrix: Vector, vector: Vector, m: Modulus) -> Vector:
+def weighted_rows(matrix: Vector, bases: Vector, exponent: int, m: Modulus) -> Vector:
+    """The sum of each row, with its entries multiplied by a positive power of the bases."""
     rows, length = matrix.shape
-    product = words(rows)
+    sums, weights = words(rows), words(length)
+    for k in range(length):
+        weights[k] = power(scaled(bases[k], m), exponent, m)
     for row in range(rows):
         total = np.uint64(0)
         for k in range(length):
-            total = add(total, montgomery(matrix[row, k], vector[k], m), m)
-        product[row] = scaled(total, m)
-    return product
+            total = add(total, montgomery(matrix[row, k], weights[k], m), m)
+        sums[row] = total
+    return sums
 
 
 @device

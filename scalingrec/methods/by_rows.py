@@ -32,10 +32,11 @@ def finish_by_rows(
             [(row(i), int(np.count_nonzero(terms.needs > i))) for i in rows]
         )
         for i, (values, defined) in zip(rows, samples, strict=True):
-            terms.finish(terms.needs <= i)
+            if i > rows.start:
+                terms.finish(terms.needs <= i)
             count = len(values)
-            sums = multiply(values, partner.along(partner.on_row(i), count), field.m)
-            sums = field.difference(sums, spread.along(spread.on_row(i), count))
+            sums = multiply(values, partner.on_row(i, count), field.m)
+            sums = field.difference(sums, spread.on_row(i, count))
             terms.record(terms.system.solve(terms.system.fill(sums, defined)))
         expected = np.count_nonzero(terms.needs > terms.done)
         terms.finish(terms.needs > 0)
@@ -51,7 +52,7 @@ class _Unfinished:
         self._found = np.zeros((len(self._terms), len(spread.powers)), np.uint64)
         self.needs = spread.unknown[self._terms].sum(axis=1)  # rows, unless it ends early
         self.system = Vandermonde(spread.partial.nodes[self._terms], spread.field)
-        self.done = 0
+        self.done = self._next_search = 0  # for terms with a few scattered powers
         self.record(spread.rest[self._terms])
 
     def __len__(self) -> int:
@@ -68,8 +69,11 @@ class _Unfinished:
         if not len(terms):
             return
         unknown = spread.unknown[terms]
+        few = bool(self._next_search <= self.done < self.needs[chosen].max())
+        if few:
+            self._next_search = self.done + self.done // 4
         shares = finish_rows(
-            self._found[chosen], self.done, spread.steps, unknown, field.confirmations, field.m
+            self._found[chosen], self.done, spread.steps, unknown, field.confirmations, few, field.m
         )
         spread.shares[terms] += shares.reshape(unknown.shape)
         spread.unknown[terms] = unknown

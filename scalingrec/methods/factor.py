@@ -10,11 +10,13 @@ from math import prod
 import numpy as np
 
 from scalingrec.field.prime_field import Field, Indices
+from scalingrec.field.primes import descending_primes
 from scalingrec.field.rationals import primitive_multiple
 from scalingrec.field.terms import Multivariate, Terms, exponents_of, from_arrays
 from scalingrec.function import Factored, Polynomial, integer_ring
 
 _RECOMBINATIONS = 150  # products of split parts that are worth a try
+_WORTH_SPLITTING = 200  # terms
 
 
 class Factor:
@@ -25,6 +27,7 @@ class Factor:
 
     def __init__(self, exponents: Indices, coefficients: list[int], exact: bool) -> None:
         self.exponents, self.coefficients, self.exact = exponents, coefficients, exact
+        self._images: dict[int, Terms] = {}
 
     @classmethod
     def of(cls, polynomial: Polynomial) -> Factor:
@@ -38,8 +41,10 @@ class Factor:
         return cls(terms.exponents, found[0] if found else residues, exact=found is not None)
 
     def modulo(self, field: Field) -> Terms:
-        residues = [c % field.prime for c in self.coefficients]
-        return Terms(self.exponents, np.array(residues, np.uint64))
+        if field.prime not in self._images:
+            residues = [c % field.prime for c in self.coefficients]
+            self._images[field.prime] = Terms(self.exponents, np.array(residues, np.uint64))
+        return self._images[field.prime]
 
     @cached_property
     def polynomial(self) -> Polynomial:
@@ -71,13 +76,28 @@ def split(polynomial: Multivariate, field: Field) -> list[tuple[Factor, int]]:
     return found
 
 
+def in_pieces(factor: Factor) -> dict[Factor, int]:
+    """An integer polynomial as a product: the factors that one prime shows, and the rest.
+
+    FLINT takes a hundred times as long to find many small factors among long coefficients.
+    """
+    field, rest, pieces = Field(next(descending_primes(63))), factor.polynomial, {}
+    image = factor.modulo(field).to_flint(field)
+    for piece, power in split(image, field) if len(image) > _WORTH_SPLITTING else ():
+        if piece.exact:
+            quotient, remainder = divmod(rest, piece.polynomial**power)
+            if remainder.is_zero():
+                rest, pieces[piece] = quotient, power
+    return pieces | {Factor.of(rest) if pieces else factor: 1}
+
+
 def _recombine(parts: dict[Factor, Multivariate], field: Field) -> Factor | None:
     """A product of some parts that lifts. They are taken out of ``parts``."""
     tries = 0.0
     for size in sorted(range(2, len(parts) + 1), key=lambda size: (size < len(parts), size)):
         for group in combinations(parts, size):
             # Conjugate parts have the same variables.
-            variables = {tuple(factor.exponents.any(axis=0)) for factor in group}
+            variables = {factor.exponents.any(axis=0).tobytes() for factor in group}
             tries += 1 if len(variables) == 1 else 1 / 50
             if tries > _RECOMBINATIONS:
                 return None

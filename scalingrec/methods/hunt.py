@@ -111,7 +111,7 @@ class Hunt:
         ]
         rows = [coefficients_of(p % divisor, divisor.degree()).tolist() for p in on_line]
         coefficients = short_combinations(rows, prime, prime)[0][: len(rows)]
-        found = sum(p * (c % prime) for p, c in zip(on_line, coefficients, strict=True))
+        found = sum((p * (c % prime) for p, c in zip(on_line, coefficients, strict=True)), 0 * one)
         if found.degree() < 1 or not (line % found).is_zero():
             return []
         used = [k for k, c in enumerate(coefficients) if c]
@@ -122,8 +122,7 @@ class Hunt:
         # A short vector always exists. It is the factor itself only if it is shorter than chance.
         bits = sum(abs(c).bit_length() for c in coefficients)
         exact = bits + len(used) + 10 < divisor.degree() * prime.bit_length()
-        factor = Factor(exponents, [coefficients[k] for k in used], exact)
-        return [factor]
+        return [Factor(exponents, [coefficients[k] for k in used], exact)]
 
 
 def _signature(polynomial: Univariate) -> bytes:

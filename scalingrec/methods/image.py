@@ -18,7 +18,7 @@ class Image(NamedTuple):
         """Spend a probe on a track of random points, and raise a setback if it disagrees."""
         field = track.field
         [(values, defined)] = yield from quotient.sample([(track, field.confirmations)])
-        points = track.first_points(len(values))
+        points = track.points()[: len(values)]
         expected = multiply(values, self.bottom.at(points, field), field.m)
         if (self.top.at(points, field) != expected)[defined].any():
             raise Setback("the interpolated function missed a spare probe")

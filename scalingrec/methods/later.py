@@ -87,7 +87,7 @@ def _fraction(top: Part, bottom: Part, quotient: Quotient, frame: Frame) -> Task
     if size := len(in_top) + len(in_bottom):
         track = frame.scattered("fraction", LIFT)
         [(values, defined)] = yield from quotient.sample([(track, size)])
-        points, values = track.first_points(len(values))[defined], values[defined]
+        points, values = track.points()[: len(values)][defined], values[defined]
         matrix = np.zeros((size, size), np.uint64)
         for equation, point, value in zip(matrix, points, values.tolist(), strict=True):
             equation[: len(in_top)] = monomials(top.exponents[in_top], point, m)

@@ -14,7 +14,7 @@ from scalingrec.field.rationals import Integers, Rationals, primitive_multiple
 from scalingrec.field.terms import Terms
 from scalingrec.field.vectors import scale
 from scalingrec.function import Factored
-from scalingrec.methods.factor import Factor, split
+from scalingrec.methods.factor import Factor, in_pieces, split
 from scalingrec.methods.image import Image
 from scalingrec.methods.shape import locate
 
@@ -58,7 +58,10 @@ class Lift:
         factors, content = Counter(self.factors), Fraction(1)
         for sign, part in self.parts.items():
             integers, denominator = part.coefficients.over_one_denominator()
-            factors[Factor(part.exponents, integers, exact=True)] = sign
+            whole = Factor(part.exponents, integers, exact=True)
+            # An eager lift has already taken out what one prime shows.
+            pieces = {whole: 1} if self._eager else in_pieces(whole)
+            factors.update({piece: sign * power for piece, power in pieces.items()})
             content /= Fraction(denominator) ** sign
         irreducible = []
         for factor, power in factors.items():

@@ -25,7 +25,7 @@ class Side:
     """A numerator or a denominator, up to a number, on each slice and (if probed) on the line."""
 
     slices: list[Univariate]
-    line: Univariate | None = None
+    line: Univariate = None
     gapped: bool = False  # some slice lacks a power below its highest
 
     @property

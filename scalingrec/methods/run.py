@@ -147,12 +147,11 @@ def check(
             prober.run(track.enough(_COMPARED_POINTS * track.field.confirmations))
         except Undefined:
             continue
-        values, defined = other.evaluate(track.field.prime, track.first_points(track.length))
+        values, defined = other.evaluate(track.field.prime, track.points())
         both = defined & track.defined
         if both.any() and values.shape != track.values.shape:
-            raise InputError(
-                f"the result has {values.shape[1]} outputs, and the black box {track.values.shape[1]}"
-            )
+            ours, theirs = values.shape[1], track.values.shape[1]
+            raise InputError(f"the result has {ours} outputs, and the black box {theirs}")
         wrong = (values[both] != track.values[both]).any(axis=0) if both.any() else True
         different.update(np.flatnonzero(np.broadcast_to(wrong, track.values.shape[1])).tolist())
         compared += 1

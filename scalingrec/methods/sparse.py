@@ -25,6 +25,7 @@ from scalingrec.methods.spread import Partial, Spread
 from scalingrec.methods.track import Quotient, Task
 
 _GROWTH_IF_SPARSE, _GROWTH_IF_DENSE = 1.25, 4.0
+_WORTH_A_TEST = 200  # terms
 
 
 def interpolate(
@@ -58,7 +59,8 @@ def interpolate(
         if probed:
             dense = sum(len(side.values) for side in sides) > 0.7 * room
             growth = _GROWTH_IF_DENSE if dense else _GROWTH_IF_SPARSE
-        if probed or k == stages[-1] != stages[0]:
+        # An early test is there to save the later stages from building on a wrong one.
+        if k == stages[-1] != stages[0] or (probed and room > _WORTH_A_TEST):
             spare = frame.scattered(("spare", k), INTERPOLATION, order[: k + 1])
             yield from _image(sides, frame).test(quotient, spare)
     return _image(sides, frame)

@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from scalingrec.field.prime_field import Indices, Mask, Setback, Vector
+from scalingrec.field.terms import monomials
 from scalingrec.field.vandermonde import power_sums
-from scalingrec.field.vectors import matrix_times, multiply, powers, scale
+from scalingrec.field.vectors import multiply, scale, weighted_rows
 from scalingrec.methods.frame import Frame
 from scalingrec.methods.shape import Support
 
@@ -39,24 +40,26 @@ class Spread:
         self.partial, self.field = partial, frame.field
         self.powers = support.powers[variable]
         self._variable, self.step, self._ratio = variable, frame.step, int(frame.ratios[variable])
-        self.unknown: Mask = support.allowed(partial.exponents, variable, later)
-        self.shares: Vector = np.zeros(self.unknown.shape, np.uint64)
         self.rest = partial.values.copy()
         # From one row to the next, each share is multiplied by its step.
         self.steps = self._powers_of(frame.step)
         on_slice = support.slice(variable)
         if len(self.rest) == 1 and on_slice is not None:
             factor = int(self.rest[0]) * self.field.inverse(sum(on_slice.tolist()))
-            self.shares[0] = scale(on_slice, factor % self.field.prime, self.field.m)
+            self.shares: Vector = scale(on_slice, factor % self.field.prime, self.field.m)[None]
+            self.unknown: Mask = np.zeros(self.shares.shape, np.bool_)
             self.rest[0] = 0
-        self.deduce()
+        else:
+            self.unknown = support.allowed(partial.exponents, variable, later)
+            self.shares = np.zeros(self.unknown.shape, np.uint64)
+            self.deduce()
 
     def _powers_of(self, base: int) -> Vector:
-        return powers(base, int(self.powers[-1]) + 1, self.field.m)[self.powers]
+        return monomials(self.powers.reshape(-1, 1), np.array([base], np.uint64), self.field.m)
 
     @property
     def finished(self) -> bool:
-        return not self.unknown.any()
+        return not np.count_nonzero(self.unknown)
 
     def deduce(self) -> None:
         """A term with no value left has no more shares, and a last unknown share takes the rest."""
@@ -73,10 +76,9 @@ class Spread:
         self.shares[terms, place], self.unknown[terms, place] = shares, False
         self.rest[terms] = self.field.difference(self.rest[terms], shares)
 
-    def on_row(self, i: int) -> Vector:
-        """What the known shares of each term add up to in row ``i``."""
-        weights = self._powers_of(pow(self.step, i, self.field.prime))
-        return matrix_times(self.shares, weights, self.field.m)
+    def on_row(self, i: int, count: int) -> Vector:
+        """What the known shares add up to at the first points of row ``i``."""
+        return self.along(weighted_rows(self.shares, self.steps, i, self.field.m), count)
 
     def along(self, values: Vector, count: int) -> Vector:
         """The sum of terms with these values, at the first points of a row."""

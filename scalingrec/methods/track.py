@@ -21,6 +21,8 @@ Result = TypeVar("Result")
 Request = Sequence[tuple["Track", int]]
 Task = Generator[Request, None, Result]
 
+_NO_VALUES: Vector = np.zeros(0, np.uint64)
+
 
 class Undefined(Setback):
     def __init__(self) -> None:
@@ -55,6 +57,7 @@ class Track:
         self.length = 0
         self.values: Vector = np.zeros((0, 0), np.uint64)
         self.defined: Mask = np.zeros(0, np.bool_)
+        self._points = _NO_VALUES
         self._factor_values: dict[Factor, Vector] = {}
 
     def extend(self, values: Vector, defined: Mask) -> None:
@@ -89,14 +92,17 @@ class Track:
                 return
             count = further(count, missing, needed)
 
+    def points(self) -> Vector:
+        """Those that have been probed."""
+        if len(self._points) != self.length:
+            self._points = self.first_points(self.length)
+        return self._points
+
     def values_of(self, factor: Factor, count: int) -> Vector:
-        known = self._factor_values.get(factor)
-        if known is None or len(known) < count:
-            done = 0 if known is None else len(known)
-            more = factor.modulo(self.field).at(self.first_points(self.length)[done:], self.field)
-            known = self._factor_values[factor] = (
-                more if known is None else np.concatenate([known, more])
-            )
+        known = self._factor_values.get(factor, _NO_VALUES)
+        if len(known) < count:
+            more = factor.modulo(self.field).at(self.points()[len(known) :], self.field)
+            known = self._factor_values[factor] = np.concatenate([known, more])
         return known[:count]
 
 

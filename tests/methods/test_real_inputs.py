@@ -1,0 +1,93 @@
+"""The public data: exact results, within the probes that the project promises."""
+
+import flint
+import pytest
+
+from scalingrec.function import integer_ring
+from scalingrec.graph import SUM, VARIABLE
+from scalingrec.methods import run
+from scalingrec.methods.ledger import Ledger
+from scalingrec.methods.options import Observer, Options
+from scalingrec.syntax import read_document
+from scalingrec.tape import TapeBox, compile_graph
+
+MOST_PROBES = {
+    "coeff_prop_4l.m": 40_000,
+    "coeff_prop_4l_mod.m": 40_000,
+    "aajamp.m": 30_000,
+    "aajamp_mod.m": 30_000,
+    "f1.m": 1_900,
+    "f2.m": 1_900,
+    "f3.m": 29_000,
+    "f4.m": 57_000,
+    "factors1.m": 24_000,
+    "factors2.m": 24_000,
+    "factors3.m": 2_531,
+    "factors4.m": 2_565,
+    "factors5.m": 3_958,
+    "VVT2DEQ.m": 2_400,
+    "STT1DEQ.m": 4_400,
+    "double_pentagon.m": 3_000,
+    "crossed_box_4L.m": 587,
+    "sunrise.txt": 725,
+    "dMIsds.m": 180,
+    "tth-pentagon.m": 25_000,
+}
+
+
+def expand(document):
+    """Every output as a fraction in lowest terms, by FLINT's exact arithmetic."""
+    ring = integer_ring(len(document.variables))
+    one, graph = ring.constant(1), document.graph
+    needed = set(document.outputs)
+    for node in reversed(range(len(graph))):
+        if node in needed and graph.kinds[node] != VARIABLE:
+            needed.update(operand for operand, _ in graph.operands[node])
+    values = {}
+    for node in sorted(needed):
+        kind, operands = graph.kinds[node], graph.operands[node]
+        if kind == VARIABLE:
+            top, bottom = ring.gen(document.variables.index(operands)), one
+        elif kind == SUM:
+            terms = [(values[k][0] * flint.fmpz(c), values[k][1]) for k, c in operands]
+            while len(terms) > 1:
+                terms = [*map(add, terms[::2], terms[1::2]), *terms[len(terms) // 2 * 2 :]]
+            top, bottom = terms[0] if terms else (0 * one, one)
+        else:
+            top = bottom = one
+            for operand, power in operands:
+                a, b = values[operand][:: 1 if power > 0 else -1]
+                top, bottom = top * a ** abs(power), bottom * b ** abs(power)
+        common = top.gcd(bottom)
+        values[node] = top / common, bottom / common
+    return [values[node] for node in document.outputs]
+
+
+def add(first, second):
+    (a, b), (c, d) = first, second
+    common = b.gcd(d)
+    return a * (d / common) + c * (b / common), b * (d / common)
+
+
+def reconstruct_exactly(path, **options):
+    document, ledger = read_document(path), Ledger()
+    box = TapeBox(compile_graph(document.graph, document.outputs, document.variables))
+    functions = run.reconstruct(box, Options(**options), Observer(), ledger)
+    for function, (top, bottom) in zip(functions, expand(document), strict=True):
+        assert function.expanded() in [(top, bottom), (-top, -bottom)]
+    return ledger
+
+
+@pytest.mark.parametrize("name", MOST_PROBES)
+def test_auto(data, name):
+    ledger = reconstruct_exactly(next(data.glob(f"*/{name}")))
+    assert ledger.probes <= MOST_PROBES[name]
+    assert ledger.rounds <= 150
+
+
+@pytest.mark.parametrize(
+    ("name", "paper"), [("coeff_prop_4l.m", 13_594), ("aajamp_mod.m", 169_132)]
+)
+def test_scaling(data, name, paper):
+    ledger = reconstruct_exactly(data / "functions" / name, method="scaling")
+    assert next(iter(ledger.primes.values())) <= 1.02 * paper

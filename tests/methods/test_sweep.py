@@ -1,0 +1,9 @@
+import pytest
+import sweep
+
+
+@pytest.mark.parametrize("bits", [63, 31])
+@pytest.mark.parametrize("first", range(0, 150, 30))
+def test_a_slice_of_the_sweep(first, bits):
+    for seed in range(first, first + 30):
+        assert sweep.check(seed, bits).stages["check"] >= 2
