@@ -7,6 +7,7 @@ needs it, and drops the copies when we disconnect, however we die. That ends the
 import logging
 import threading
 import weakref
+from asyncio import gather, to_thread
 from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
@@ -77,8 +78,7 @@ def _work(site: _Site, method: str, *arguments: Any) -> _Outcome:
 
 
 async def _finish(job: int) -> list[Event]:
-    from asyncio import gather, to_thread  # a worker's event loop must not wait for evaluators
-
+    """Runs in a worker's event loop, which must not wait for the evaluators."""
     probers = [prober for site in list(_sites) if site.job == job for prober in site.idle]
     parts = await gather(*(to_thread(list, prober.finish()) for prober in probers))
     return [event for part in parts for event in part]
@@ -88,8 +88,10 @@ class Cluster(Prober):
     """``make`` is sent to the workers, and builds a prober there."""
 
     def __init__(self, address: str, make: Callable[[], Prober], batch_size: int | None) -> None:
-        logging.getLogger("distributed").setLevel(logging.CRITICAL)
+        for name in "distributed", "distributed.client":  # what matters is raised, too
+            logging.getLogger(name).setLevel(logging.CRITICAL)
         try:
+            distributed.comm.resolve_address(address)  # a client given a bad one hangs at exit
             self._client = distributed.Client(
                 address, timeout=_CONNECT_SECONDS, set_as_default=False
             )

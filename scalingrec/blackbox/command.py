@@ -136,7 +136,7 @@ class Process:
             self._line.clear()
         self._line += rest
         if len(self._line) > _LONGEST_LINE:
-            lines.append(bytes(self._line[:60]) + b"... (a line without end)")
+            lines.append(b"(a line without end) " + self._line[:100])
         return lines
 
     def read_errors(self, last: bool = False) -> str:

@@ -82,7 +82,7 @@ def _compare_settings(path: Path, old: dict[str, Any], new: dict[str, Any]) -> N
     if old["variables"] != new["variables"]:
         raise StateError(
             f"{path} belongs to a different black box, with the variables "
-            f"{','.join(old['variables'])} and not {','.join(new['variables'])}"
+            f"({', '.join(old['variables'])}) and not ({', '.join(new['variables'])})"
         )
     for name, value in new["options"].items():
         if (before := old["options"].get(name)) != value:

@@ -20,6 +20,8 @@ from scalingrec.errors import EvaluatorError
 _TICK_SECONDS = 0.1
 _QUEUE_SECONDS = 0.05  # the most work that waits in one process's pipe, beyond one request
 _WIDEST_WINDOW = 1 << 14
+# A kill loses the requests in flight. With fewer than these, the pipe would be too slow.
+_AT_RISK, _SHARE_AT_RISK = 48, 0.0025
 _SILENCE_SECONDS = 5.0
 _FLUSH_HINT = (
     "it must flush its output after each reply; if it answers only at the end of its input, "
@@ -130,8 +132,9 @@ class Pool(Prober):
             window = _WIDEST_WINDOW
         else:  # starting from one, so that a fault is pinned on the request that causes it
             window = min(process.window, len(batch.waiting) // (2 * self._jobs) + 1)
-        if self._stored:  # a kill loses what is in flight: keep that a small part of the whole
-            window = min(window, max(16, max(64, self._answered // 400) // self._jobs))
+        if self._stored:
+            at_risk = max(_AT_RISK, int(_SHARE_AT_RISK * self._answered))
+            window = min(window, max(at_risk // self._jobs, _AT_RISK // 3))
         return min(window, self._command.batch_size or window)
 
     def _listen(self, seconds: float) -> Iterator[Event]:
@@ -156,7 +159,7 @@ class Pool(Prober):
     def _linger(self) -> Iterator[Event]:
         """Give a process that a stray line has put one reply behind the time to show it.
 
-        This is done after a round, when no reply is due, and takes under 2% of the time.
+        This is done after a round, when no reply is due, and takes at most 2% of the time.
         """
         pause = 1.5 * max((process.pace for process in self._processes), default=0)
         if pause and monotonic() - self._lingered > 60 * pause and not self._round.error:
@@ -226,7 +229,8 @@ class Pool(Prober):
         batch.waiting.extendleft(reversed(process.rows))
         batch.failures.update(process.rows[:1])
         stuck = process.rows and batch.failures[process.rows[0]] >= ATTEMPTS
-        hopeless = self._faults >= max(ATTEMPTS * self._jobs, self._answered // 2)
+        # One that fails after each reply may be printing a number as its banner, and nothing else.
+        hopeless = self._faults >= max(ATTEMPTS * self._jobs, self._answered - self._jobs + 1)
         if stuck or hopeless:
             batch.error = batch.error or EvaluatorError(self._report(process, problem))
         elif self._faults.bit_count() == 1:  # ever more rarely

@@ -97,8 +97,8 @@ def is_reply(line: bytes) -> bool:
 
 
 def quote(line: bytes) -> str:
-    text = line[:400].decode(errors="replace").strip()
-    return repr(text if len(text) <= 100 else text[:97] + "...")
+    text = repr(line[:400].decode(errors="replace").strip())
+    return text if len(text) <= 100 else text[:96] + "..." + text[0]
 
 
 def _plain_table(lines: Sequence[bytes], width: int) -> NDArray[np.uint64] | None:

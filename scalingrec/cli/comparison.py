@@ -1,5 +1,7 @@
 """The course of ``check``."""
 
+from dataclasses import replace
+
 from scalingrec import syntax
 from scalingrec.cli.job import Job
 from scalingrec.cli.problem import Problem, load_problem
@@ -18,7 +20,8 @@ def compare(path: str, settings: Settings, progress: Progress) -> tuple[int, lis
         progress.note(text)
     other = TapeBox(compile_graph(result.graph, result.outputs, problem.variables))
     n_outputs = len(result.outputs)
-    with Job(problem, settings, progress) as job:
+    # No reconstruction has a negative seed, so none has seen these points.
+    with Job(problem, replace(settings, seed=~settings.seed), progress) as job:
         try:
             wrong = job.run(lambda box, *context: check(box, other, *context))
         except InputError as error:  # the numbers of outputs differ

@@ -6,16 +6,18 @@ from pathlib import Path
 
 from scalingrec.files import check_writable, storing, write_atomically
 
+_STANDARD_OUTPUT = {Path("-"), Path("/dev/stdout")}
+
 
 def check_destinations(*paths: Path | None) -> None:
     for path in paths:
-        if path and str(path) != "-":
+        if path and path not in _STANDARD_OUTPUT:
             check_writable(path)
 
 
 def emit(pieces: Iterable[str], path: Path | None = None) -> None:
     data = (piece.encode() for piece in pieces)
-    if path is None or str(path) == "-":
+    if path is None or path in _STANDARD_OUTPUT:
         emit_bytes(data)
     elif path.suffix == ".gz":
         write_atomically(path, [gzip.compress(b"".join(data), mtime=0)])

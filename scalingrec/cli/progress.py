@@ -126,8 +126,8 @@ class Progress(Listener):
             rate = (after - before) / (end - start)
             figures.append(f"{rate:,.0f}/s" if rate >= 2 else f"{duration(1 / rate)} each")
             if left := self._round_end + (self._ahead or 0) - self._probes:
-                part = "round" if self._ahead is None else "stage"
-                figures.append(f"{duration(left / rate)} left in {part}")
+                phrase = "{} left in round" if self._ahead is None else "up to {} left in stage"
+                figures.append(phrase.format(duration(left / rate)))
         return [*figures, self.outputs] if self.outputs else figures
 
     def _render(self) -> Any:

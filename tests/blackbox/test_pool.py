@@ -55,9 +55,9 @@ def test_a_passing_fault_is_survived(rig, tmp_path, fault, at, per_batch):
 
 
 def test_a_crash_costs_only_the_request_that_it_struck(rig, tmp_path):
-    assert rig("--fault", "crash", "--at", 10, "--log", tmp_path / "log").probe(30)
+    assert rig("--fault", "crash", "--at", 3, "--log", tmp_path / "log").probe(10)
     counts = Counter(request for _, request in unruly.logged(tmp_path / "log"))
-    assert sorted(counts.values()) == [1] * 27 + [2] * 3
+    assert sorted(counts.values()) == [1] * 6 + [2] * 4
 
 
 def test_a_hung_process_is_replaced_though_it_ignores_sigterm(rig, tmp_path):
@@ -86,6 +86,11 @@ def test_a_banner_that_looks_like_a_reply_is_reported(rig):
     with pytest.raises(EvaluatorError, match="more lines than"):
         faulty.probe(5, 5)
     assert not faulty.store.history().probes()
+
+
+def test_a_number_and_a_crash_do_not_pass_for_a_constant(rig_over):
+    with pytest.raises(EvaluatorError, match="status 1"):
+        rig_over(pool.Pool(Command(("sh", "-c", "echo 42; exit 1")))).probe(20)
 
 
 def test_silence_earns_a_hint(rig, monkeypatch):

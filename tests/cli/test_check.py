@@ -1,4 +1,5 @@
-from terminal import UNRULY_OUTPUTS, evaluator, run
+from terminal import evaluator, run
+from unruly import logged
 
 
 def test_rules_are_matched_by_name_and_the_wrong_ones_listed(tmp_path):
@@ -10,8 +11,11 @@ def test_rules_are_matched_by_name_and_the_wrong_ones_listed(tmp_path):
     assert done.stdout.splitlines()[1:] == ["  output G[2]: G[1]"]
 
 
-def test_against_an_evaluator(tmp_path):
-    (tmp_path / "result.m").write_text("{" + ", ".join(UNRULY_OUTPUTS) + "}")
-    run("check", tmp_path / "result.m", *evaluator("--outputs", 3))
+def test_an_evaluator_is_asked_for_points_that_are_new(tmp_path):
+    box = evaluator("--outputs", 3, "--log", tmp_path / "log")
+    run("reconstruct", *box, "-o", tmp_path / "result.m")
+    run("check", tmp_path / "result.m", *box)
+    requests = [request for _, request in logged(tmp_path / "log")]
+    assert len(set(requests)) == len(requests)
     done = run("check", tmp_path / "result.m", *evaluator("--outputs", 2), status=1)
     assert "3 outputs, and the black box 2" in done.stdout
