@@ -5,22 +5,9 @@ import unicodedata
 from collections.abc import Collection
 from dataclasses import dataclass, field
 
-from scalingrec.syntax.names import LETTER_NAMES, LETTERS, NAME, STRING, quoted
+from scalingrec.syntax.form_input import clean_form
+from scalingrec.syntax.names import FUNCTIONS, LETTER_NAMES, LETTERS, NAME, STRING, quoted
 from scalingrec.syntax.source import Source, blanked, brief
-
-FORM_DEFINITION = (
-    r"(?i:(?:id(?:entify|new|old)?|al(?:so)?)(?:[\s,]+(?:only|once|many|multi|all)\b)?"
-    r"|l(?:ocal)?|g(?:lobal)?|fill)(?=[\s,]+[\w\[⟦])"
-)
-_FORM_DECLARATION = (
-    r"symbols?|c?functions?|cf|commuting|c?table|auto(?:declare)?|vectors?|ind(?:ex|ices)"
-    r"|dimension|polyratfun|format|print|on|off|brackets?"
-)
-_FORM_EVIDENCE = (
-    r"(?m)^[ \t]*(?:\.(?:sort|end)\b|#procedure\b|(?i:id(?:entify)?|local|global|fill|l|g)"
-    r"(?:[ \t]*,[ \t]*|[ \t]+)[\w\[][^=;{}]{0,400}+=(?!=))"
-)
-_FORM_PRINTED = r"(?m)^ {3}[^\s=][^=\n]* =\s[^;]*+;"
 
 _OPERATOR_NAMES = {
     "Rule": "->",
@@ -45,7 +32,6 @@ _PASTED = {
     "\udca0": " ",
 }
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻"
-_KNOWN_FUNCTIONS = r"(?i)num|den|rat|matrix|log|ln|exp|sqrt|sin|cos|tan|dilog|polylog|Li\d|GAMMA"
 
 
 @dataclass
@@ -62,6 +48,9 @@ def clean(source: Source, symbols: Collection[str] = ()) -> Dialect:
     `symbols` are names that are known not to be functions.
     """
     dialect = Dialect()
+    from_sympy = "Symbol('" in source.text or "Function('" in source.text
+    if from_sympy:
+        source.replace(r"\b(?:Symbol|Function)\('((?:[^'\\\n]|\\.)*+)'\)", _sympy_name)
     _remove_comments(source)
     _refuse_boxes(source)
     if "\\" in source.text or "`" in source.text:
@@ -71,15 +60,12 @@ def clean(source: Source, symbols: Collection[str] = ()) -> Dialect:
     if not source.text.isascii():
         _read_unicode(source)
     if ";" in source.text:
-        dialect.form = _clean_form(source)
+        dialect.form = clean_form(source)
     if "#" in source.text:
         source.blank(r"(?m)(?:^|(?<=[;:\s]))#(?![0-9&^]).*")
     source.text = source.text.replace("**", " ^").rstrip("\x1a")
-    if re.search(r"\((?<=[\w$⟧]\()", source.text) and not dialect.form:
-        if re.search(r"(?:Symbol|Function)\('", source.text):
-            source.replace(r"""\b(?:Symbol|Function)\('((?:[^'\\\n]|\\.)*+)'\)""", _sympy_name)
-        else:
-            _mark_products(source, symbols, dialect)
+    if not (dialect.form or from_sympy) and re.search(r"\((?<=[\w$⟧]\()", source.text):
+        _mark_products(source, symbols, dialect)
     return dialect
 
 
@@ -128,7 +114,7 @@ def _read_escapes(source: Source) -> None:
         source.replace(r"(?<![\w$`])(?:Global|System)`", lambda match: "")
     if re.search(_LETTER_LIKE, source.text):
         source.replace(
-            rf"{STRING}|(?:[^\W\d]|{_LETTER_LIKE})(?:[\w$`]|{_LETTER_LIKE})*+",
+            rf"{STRING}|⟦[^⟦⟧]*+⟧|(?:[^\W\d]|{_LETTER_LIKE})(?:[\w$`]|{_LETTER_LIKE})*+",
             lambda match: match[0] if match[0][0] == '"' else quoted(match[0]),
         )
 
@@ -143,36 +129,6 @@ def _read_unicode(source: Source) -> None:
         return _PASTED.get(character, unicodedata.normalize("NFKC", character))
 
     source.replace(rf"[{_SUPERSCRIPTS}]+|[^\x00-\x7f]", ordinary)
-
-
-def _clean_form(source: Source) -> bool:
-    """If this is a FORM program or FORM's output, leave only its definitions."""
-    text = source.text
-    # A star that opens a statement cannot be a product.
-    if re.search(r"(?:\A|;)\s*+\*", text):
-        source.replace(
-            r"(?:\A|;)(?:\s*+\*.*)++",
-            lambda match: re.sub(r"[^\n]", " ", match[0]).replace(
-                " ", ";", match[0].startswith(";")
-            ),
-        )
-    if re.search(r"(?m)\A\s*T?FORM \d|^Time = .* Generated terms|sec out of .* sec\s*\Z", text):
-        source.replace(rf"{_FORM_PRINTED}|(.+)", lambda m: blanked(m[0]) if m[1] else m[0])
-    elif "=" in text and re.search(_FORM_EVIDENCE, source.text):
-        source.blank(r"(?m)^\*.*|^[ \t]*\.(?:sort|end|store|global)\b.*")
-        source.blank(r"(?mi)^[ \t]*#(?:[-+:]|procedure|endprocedure|message).*")
-        if found := re.search(r"(?m)^[ \t]*(#\w*)", source.text):
-            raise source.error(found.start(1), f"FORM's {found[1]} is not carried out here")
-        source.blank(
-            rf"(?i)(?:\A|(?<=;))\s*+(?:(?:{_FORM_DECLARATION})\b|[sf](?=[\s,]))[^;=]*+(?:=\d+)?;"
-        )
-    elif not re.match(r"\s*" + _FORM_PRINTED.removeprefix("(?m)"), source.text) or re.search(
-        r"\{|\[(?<=\w\[)", source.text
-    ):
-        return False
-    source.replace(r"\[(?<!\w\[)[^\[\]\n]*+\]", lambda match: quoted(match[0]))
-    source.replace(r"(?<=[\w⟧])\n\s*+(?=\()", lambda match: "")
-    return True
 
 
 def _sympy_name(match: re.Match[str]) -> str:
@@ -193,7 +149,7 @@ def _mark_products(source: Source, symbols: Collection[str], dialect: Dialect) -
     simple = re.findall(rf"({NAME})(?:\((?=(\s*+-?\w*+\s*+\))))?", text)
     calls = {head for head, evidence in with_comma if evidence}
     likely = {head for head, evidence in simple if evidence or ":=" in text}
-    likely |= {head for head in heads if re.fullmatch(_KNOWN_FUNCTIONS, head)}
+    likely |= {head for head in heads if re.fullmatch(f"num|den|rat|Matrix|{FUNCTIONS}", head)}
     factors = heads - calls - (likely - words - set(symbols))
 
     def mark(match: re.Match[str]) -> str:

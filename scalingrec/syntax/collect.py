@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Collection, Iterable
 
 from scalingrec.graph import ONE, SUM, VARIABLE, ZERO, Graph
 from scalingrec.syntax.algebra import reached
 from scalingrec.syntax.layout import Basis
-from scalingrec.syntax.names import NAME, STRING
+from scalingrec.syntax.names import FUNCTIONS, NAME, STRING
 from scalingrec.syntax.source import brief
 from scalingrec.syntax.terms import head_of
 
@@ -37,29 +37,36 @@ def guess_variables(graph: Graph, atoms: dict[str, int], lefts: Iterable[str]) -
     if not family:
         return list(symbols)
     buried, raised, products = _uses(graph, {atoms[term]: name for term, name in family.items()})
-    sizes = Counter(family.values())
-    indices = {name: term.count(",") for term, name in family.items() if name != term}
+    members: dict[str, list[str]] = defaultdict(list)
+    for term, name in family.items():
+        if name != term:
+            members[name].append(term)
     reduced = set(map(head_of, lefts))
-    candidates = {
-        name for name in indices if name not in reduced and sizes[name] <= _MOST_VARIABLES
+    # In s[1,2]*G[1,0] the coefficient is the family that looks less like integrals.
+    rank = {
+        name: (
+            name in reduced or len(terms) > _MOST_VARIABLES,
+            any(re.search(r"[\[{ ][-0]", term) for term in terms),
+            terms[0].count(","),
+            len(terms),
+        )
+        for name, terms in members.items()
     }
-    chosen = buried | (raised & candidates)
-    for left, right in products:
-        # In s[1,2]*G[1,1,0] the family with fewer indices is the coefficient.
-        if left in indices and right in indices and not {left, right} & (buried | raised):
-            chosen |= {
-                name
-                for name, other in ((left, right), (right, left))
-                if name in candidates
-                and (other not in candidates or indices[name] < indices[other])
-            }
+    nonlinear = buried | raised
+    lesser = {
+        name
+        for pair in products
+        for name, other in (pair, pair[::-1])
+        if rank[name] <= rank[other] and nonlinear.isdisjoint(pair)
+    }
+    chosen = buried | {name for name in raised | lesser if not rank[name][0]}
     return [*symbols, *(term for term, name in family.items() if name in chosen)]
 
 
 def _is_indexed(term: str, symbols: Collection[str]) -> bool:
     head = head_of(term)
     arguments = re.sub(STRING, "", term[len(head) + 1 : -1])
-    if not head or re.search(r"[*/^+\[]|\w-", arguments):
+    if not head or re.fullmatch(FUNCTIONS, head) or re.search(r"[*/^+\[]|\w-", arguments):
         return False
     return not any(name in symbols for name in re.findall(NAME, arguments))
 
@@ -116,6 +123,10 @@ class Collector:
                         witness[node] = witness[operand]
                         break
 
+    def culprit(self, node: int) -> str | None:
+        """A collected atom that this node depends on."""
+        return brief(self._graph.operands[self._witness[node]]) if node in self._witness else None
+
     def collect(self, root: int) -> list[tuple[Basis, int]]:
         """Monomials come in the order in which their atoms were first met, and 1 comes last.
 
@@ -149,12 +160,12 @@ class Collector:
                     operand, scale = operands[node][0]
                     pending += [(operand, power), (graph.integer(scale), power)]
                 else:
-                    name = brief(operands[witness[node]])
-                    raise NotCollectable(f"{name} enters non-linearly, so it must be a variable")
+                    name = self.culprit(node)
+                    raise NotCollectable(f"{name} enters non-linearly but is not a variable")
                 if self._steps < 0:
                     raise NotCollectable(
-                        f"collecting {brief(operands[witness[root]])} and its like gives too many "
-                        "terms, so they must be variables"
+                        f"collecting {self.culprit(root)} and its like gives too many "
+                        "terms, unless they are variables"
                     )
             monomial = [pair for pair in atoms.items() if pair[1]]
             if not sums:
@@ -164,7 +175,7 @@ class Collector:
             terms = operands[sums.pop()[0]]
             rest = [*monomial, *sums, (shared, 1)]
             waiting += [(n, [], [*rest, (term, 1)]) for term, n in terms if term in witness]
-            constant = graph.sum([pair for pair in terms if pair[0] not in witness])
+            constant = graph.sum([t for t in terms if t[0] not in witness and t[0] != ZERO])
             if constant != ZERO:
                 waiting.append((1, [], [*rest, (constant, 1)]))
         return [

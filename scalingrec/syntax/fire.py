@@ -69,8 +69,8 @@ def read_fire_table(source: Source, expressions: Expressions) -> tuple[List, lis
     for row in rows:
         terms = []
         for term in re.compile(_TERM).finditer(source.text, *row.span(2)):
-            node, number = expressions.whole(Tokens(source, *term.span(2)))
-            factors = [(expressions.atom(integral(term)), 1), (expressions.node((node, number)), 1)]
+            node = expressions.whole(Tokens(source, *term.span(2)))
+            factors = [(expressions.atom(integral(term)), 1), (node, 1)]
             terms.append((graph.product(factors), 1))
         rules.append(Rule(integral(row), "->", plain(len(leaves))))
         leaves.append(Leaf(graph.sum(terms), Tokens(source, *row.span(1)), 0))

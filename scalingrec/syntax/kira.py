@@ -20,6 +20,8 @@ INTEGRAL = rf"[0-9]++|{NAME}\s*+\[[^\[\]*\n]*+\]"
 _TERM = rf"[ \t]*+(?:{INTEGRAL})[ \t]*+\*[ \t]*+(\([^{{}};=\n]*\))[ \t]*+"
 _SAMPLE_LINES = 200
 
+Terms = list[tuple[str, int]]  # integrals, and the nodes of their coefficients
+
 
 def has_kira_suffix(name: str) -> bool:
     return name.endswith((".kira", ".kira.gz"))
@@ -36,7 +38,7 @@ def is_kira_solution(text: str) -> bool:
     first = re.match(rf"\s*+({INTEGRAL})\*\(-1\)\n", text)
     if not first or not re.search(r"\n\s*\n", text):
         return False
-    return sum(_first_blocks(text)) > first[1].isdigit()
+    return sum(_first_blocks(text)) > first[1].isdecimal()
 
 
 def _first_blocks(text: str) -> list[int]:
@@ -56,13 +58,11 @@ def _first_blocks(text: str) -> list[int]:
     return [length for length in blocks if length]
 
 
-def kira_equations(
-    source: Source, expressions: Expressions
-) -> Iterator[tuple[int, list[tuple[str, int]]]]:
-    """The offset of each equation, and its pairs of an integral and a coefficient's node."""
+def kira_equations(source: Source, expressions: Expressions) -> Iterator[tuple[int, Terms]]:
+    """The offset of each equation, and its terms."""
     integrals: dict[str, str] = {}
     coefficients = {"": ONE}
-    terms: list[tuple[str, int]] = []
+    terms: Terms = []
     start = offset = 0
     for line in (source.text + "\n").split("\n"):
         left, star, right = line.partition("*")
@@ -71,7 +71,7 @@ def kira_equations(
                 integrals[left] = _integral(left, source, offset)
             if right not in coefficients or (star and not right):
                 tokens = Tokens(source, offset + len(left) + 1, offset + len(line))
-                coefficients[right] = expressions.node(expressions.whole(tokens))
+                coefficients[right] = expressions.whole(tokens)
             if not terms:
                 start = offset
             terms.append((integrals[left], coefficients[right]))
@@ -85,7 +85,7 @@ def _integral(text: str, source: Source, offset: int) -> str:
     word = text.strip().removeprefix("+").lstrip()
     if re.fullmatch(INTEGRAL, word):
         with suppress(Malformed):
-            return f"{WEIGHT}[{word.lstrip('0') or 0}]" if word.isdigit() else normal_form(word)
+            return f"{WEIGHT}[{word.lstrip('0') or 0}]" if word.isdecimal() else normal_form(word)
     raise source.error(offset, "expected a term such as T[1,0]*(d-4) or 17*(d-4)")
 
 

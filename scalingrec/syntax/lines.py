@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from scalingrec.syntax.cleaning import Dialect
-from scalingrec.syntax.tokens import Tokens, parts
+from scalingrec.syntax.tokens import Tokens, depth_change, parts
 
 _AMBIGUOUS = (
     "it is ambiguous whether this line goes on with the expression above: if it does, end that "
@@ -104,7 +104,7 @@ class Lines:
                     separate.append(index)
                 elif "\n" in blanks and signs[:1] != "-":
                     continued = True
-            depth += word.endswith(("(", "[", "{")) - (word in (")", "]", "}"))
+            depth += depth_change(token)
             previous = word
         return _Survey(ends, separate, continued, tabular)
 

@@ -8,8 +8,10 @@ import re
 import unicodedata
 from functools import cache
 
-NAME = r"(?:[^\W\d][\w$`]*+|⟦[^⟦⟧\n]*+⟧)"
+PLAIN_NAME = r"[^\W\d][\w$`]*+"
+NAME = rf"(?:{PLAIN_NAME}|⟦[^⟦⟧\n]*+⟧)"
 STRING = r'"(?:[^"\\]|\\.)*+"'
+FUNCTIONS = r"(?i:log|ln|exp|sqrt|sin|cos|tan|dilog|polylog|li[0-9]|hpl)|Zeta|Gamma|GAMMA"
 
 _ALPHABET = (
     "Alpha Beta Gamma Delta Epsilon Zeta Eta Theta Iota Kappa Lambda Mu Nu Xi Omicron Pi Rho "
@@ -44,6 +46,15 @@ def plain_letters(name: str) -> str:
     spelled = "".join(LETTER_NAMES.get(c, c) for c in name)
     word = re.sub("[^A-Za-z0-9]", "", unicodedata.normalize("NFKD", spelled))
     return word if word[:1].isalpha() else "v" + word
+
+
+def escaped(text: str) -> str:
+    """The text in ASCII, as Mathematica writes it."""
+    return re.sub(
+        "[^\0-\x7f]",
+        lambda c: f"\\[{LETTER_NAMES[c[0]]}]" if c[0] in LETTER_NAMES else f"\\:{ord(c[0]):04x}",
+        text,
+    )
 
 
 def natural_key(name: str) -> tuple[list[tuple[str, int, str]], str]:

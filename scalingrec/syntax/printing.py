@@ -17,7 +17,8 @@ if TYPE_CHECKING:
     Factors = Sequence[tuple[Polynomial, int]]
 
 # FORM multiplies brackets out before it merges terms. Past this many, factors go in num(...).
-_FORM_EXPANSION = 1_000_000
+_FORM_EXPANSION = 100_000
+_FORM_TERM_WORDS = 40_000  # FORM's default MaxTermSize
 
 
 def shown(function: Factored, expand: bool) -> tuple[Fraction, Factors]:
@@ -60,11 +61,12 @@ class Printer:
         below = [(f, -power) for f, power in factors if power < 0 and f != 1]
         if content == 1 and not below and [power for _, power in above] == [1]:
             return self._polynomial(above[0][0])
-        top = self._number(abs(content.numerator)) + self._numerator(above)
+        top = self._number(abs(content.numerator)) + self._numerator(above, below)
         bottom = self._denominator(self._number(content.denominator), below)
-        return "-" * (content < 0) + (self.spelling.chain(top, "*") or "1") + bottom
+        text = (self.spelling.chain(top, "*") or "1") + bottom
+        return "-" * (content < 0) + text.removeprefix("1*")
 
-    def _numerator(self, factors: Factors) -> list[str]:
+    def _numerator(self, factors: Factors, below: Factors) -> list[str]:
         return [self._factor(*factor) for factor in factors]
 
     def _denominator(self, number: list[str], factors: Factors) -> str:
@@ -100,9 +102,21 @@ class Printer:
 class FormPrinter(Printer):
     """Each factor of a denominator that is a sum stands in ``den(...)``, as in Kira's tables."""
 
-    def _numerator(self, factors: Factors) -> list[str]:
+    def term_size(self) -> int | None:
+        """The MaxTermSize that FORM needs for these functions, if its default may not do."""
+        sizes = []
+        for function in filter(None, self._functions):
+            factors = shown(function, self._expand)[1]
+            if _form_words([(f, power) for f, power in factors if power < 0]) > _FORM_TERM_WORDS:
+                sizes.append(2 * _form_words(factors))
+        return max(sizes, default=None)
+
+    def _numerator(self, factors: Factors, below: Factors) -> list[str]:
+        if _form_words(below) > _FORM_TERM_WORDS:
+            # Else every term of the numerator would get its own copy of the denominator.
+            return [self._wrapped("num", *factor) for factor in factors]
         if len(factors) < 2 or prod(len(f) ** min(n, 20) for f, n in factors) <= _FORM_EXPANSION:
-            return super()._numerator(factors)
+            return super()._numerator(factors, below)
         # The longest factor stays open if it can, since a function's arguments are limited in size.
         *others, last = factors
         wrapped = [self._wrapped("num", *factor) for factor in others]
@@ -116,3 +130,14 @@ class FormPrinter(Printer):
 
     def _wrapped(self, head: str, polynomial: Polynomial, power: int) -> str:
         return head * (len(polynomial) > 1) + self._factor(polynomial, power)
+
+
+def _form_words(factors: Factors) -> int:
+    """An estimate of the 32-bit words that these take as arguments of functions."""
+    words = 0
+    for polynomial, power in factors:
+        if len(polynomial) > 1:
+            bits = max(number.bit_length() for number in polynomial.coeffs())
+            symbols = min(polynomial.context().nvars(), polynomial.total_degree())
+            words += abs(power) * len(polynomial) * (6 + 2 * int(symbols) + bits // 16)
+    return words

@@ -9,7 +9,7 @@ from itertools import count
 from typing import ClassVar
 
 from scalingrec.syntax.layout import Layout, Path, Rule, path_label
-from scalingrec.syntax.names import LETTER_NAMES, NAME, plain_letters, unquoted
+from scalingrec.syntax.names import NAME, escaped, plain_letters, unquoted
 from scalingrec.syntax.terms import PIECE, term_for
 
 UNFINISHED = 'Missing["Unfinished"]'
@@ -118,11 +118,11 @@ class Mathematica(Spelling):
     def _wish(self, name: str) -> str:
         name = name.removesuffix("[")
         if name[0] in '"]':
-            return name
+            return escaped(name)
         name = unquoted({"i_": "I", "pi_": "Pi"}.get(name, name))
-        name = "".join(f"\\[{LETTER_NAMES[c]}]" if c in LETTER_NAMES else c for c in name)
         word = r"(?:[A-Za-z$]|\\\[[A-Za-z]+\])(?:[A-Za-z0-9$]|\\\[[A-Za-z]+\])*+"
-        return name if re.fullmatch(f"{word}(?:`{word})*", name) else plain_letters(name)
+        is_legal = re.fullmatch(f"{word}(?:`{word})*", escaped(name))
+        return escaped(name) if is_legal else plain_letters(name)
 
     def _claim(self, name: str, wish: str) -> str:
         # One name may be a symbol and a head.
@@ -206,7 +206,7 @@ class Sympy(Spelling):
         "}": ")",
         "^": "**",
     }
-    FREE = r"[a-z]|[a-z]{1,2}[0-9]+|m[A-Za-z][0-9]*|eps?|epsilon"
+    FREE = r"[a-z]|(?!hn)[a-z]{1,2}[0-9]+|m[A-Za-z][0-9]*|eps?|epsilon"
 
     def left(self, term: str) -> str:
         return self.term(term)
@@ -232,7 +232,7 @@ class Sympy(Spelling):
     def _written(self, piece: str) -> str:
         if piece == _APPLIED:
             return ", Symbol('applied to'), "
-        if piece.isdigit():
+        if piece.isdecimal():
             return self.arithmetic(piece.lstrip("0") or "0")
         if not re.match(f'{NAME}|"', piece):
             return self._punctuation.get(piece, piece)

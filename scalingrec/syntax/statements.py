@@ -5,16 +5,20 @@ from __future__ import annotations
 import re
 from bisect import bisect_left
 from collections.abc import Collection
+from functools import cached_property
+from itertools import compress, count
 from typing import NamedTuple
 
-from scalingrec.syntax.cleaning import FORM_DEFINITION, Dialect
-from scalingrec.syntax.expressions import Expressions, Value
+from scalingrec.syntax.cleaning import Dialect
+from scalingrec.syntax.expressions import Expressions
+from scalingrec.syntax.form_input import DEFINITION
 from scalingrec.syntax.layout import Item, List, Rule, Sum, plain
 from scalingrec.syntax.lines import Lines
 from scalingrec.syntax.names import NAME
+from scalingrec.syntax.operands import Value
 from scalingrec.syntax.source import Source
 from scalingrec.syntax.terms import MAX_DEPTH, Malformed, normal_form
-from scalingrec.syntax.tokens import END, Tokens, parts
+from scalingrec.syntax.tokens import END, LIST_IN_ARITHMETIC, Tokens, depth_change, parts
 
 _ARROWS = {"->": "->", ":>": "->", ":": "->", "=": "=", ":=": ":="}
 _CLOSING = {"{": "}", "[": "]"}
@@ -47,9 +51,8 @@ class Statements:
         self._tokens = Tokens(source)
         self._items = self._tokens.items
         self._index = 0
-        self._arrows: list[int] = []
-        if re.search("[>=:]", source.text):
-            self._arrows = [i for i, token in enumerate(self._items) if token.strip() in _ARROWS]
+        words = map(str.strip, self._items)
+        self._arrows = list(compress(count(), map(_ARROWS.__contains__, words)))
         self._in_list = self._noted = False
         self._lines = Lines(self._tokens, dialect)
         expressions.on_wrapped_product = self._wrapped_product
@@ -111,6 +114,8 @@ class Statements:
             return self._list(depth)
         if word == "Matrix(":
             self._index += 1
+            while self._word().isdecimal() and self._items[self._index + 1].strip() == ",":
+                self._index += 2  # Maple puts the dimensions first.
             matrix = self._item(depth + 1)
             if self._word() != ")":
                 raise self._tokens.unexpected(self._index)
@@ -138,6 +143,9 @@ class Statements:
             items.append(self._item(depth + 1))
         self._index += 1
         self._in_list = outer
+        blanks, operator, signs, operand = parts(self._items[self._index])
+        if operator or (signs and operand[:1] != ">" and "\n" not in blanks):
+            raise self._tokens.error(self._index, LIST_IN_ARITHMETIC)
         return List(tuple(items))
 
     def _arrow(self, depth: int) -> int | None:
@@ -158,21 +166,21 @@ class Statements:
             breaks = index > first and "\n" in parts(token)[0] and not (keyword or self._in_list)
             if not brackets and (ends or breaks):
                 return None
-            brackets += word.endswith(("(", "[", "{")) - (word in (")", "]", "}"))
+            brackets += depth_change(token)
         return None if brackets else arrow
 
     def _rule(self, arrow: int, depth: int) -> Rule:
         start, stop = self._tokens.offset(self._index), self._tokens.offset(arrow)
         text, operator = self._source.text[start:stop], _ARROWS[self._items[arrow].strip()]
         keyword = ""
-        if self._dialect.form and (found := re.match(rf"({FORM_DEFINITION})[\s,]*", text)):
+        if self._dialect.form and (found := re.match(rf"({DEFINITION})[\s,]*", text)):
             keyword = re.sub(r"[\s,]+", ",", found[1])
             text, start = text[found.end() :], start + found.end()
             operator = "=" if keyword[0] in "lLgG" else "->"
         try:
             left = normal_form(text.rstrip(), self._expressions.replacements)
         except Malformed as error:
-            raise self._source.error(start + error.args[0], error.args[1]) from None
+            raise error.at(self._source, start) from None
         self._index = arrow + 1
         right = self._item(depth + 1)
         # A name that was used before its assignment stays a symbol, as it was there.
@@ -188,7 +196,7 @@ class Statements:
         if self._equations and self._word() == "==":
             self._index += 1
             terms += [(node, -number) for node, number in self._side(first, depth)]
-        node = self._expressions.graph.sum([term for term in terms if term[1]])
+        node = self._expressions.graph.sum(terms)
         self.leaves.append(Leaf(node, self._tokens, first))
         return plain(len(self.leaves) - 1)
 
@@ -205,12 +213,14 @@ class Statements:
                 raise self._tokens.error(self._index, "put '*' in place of this tab, or ';'")
 
     def _wrapped_product(self, tokens: Tokens, index: int, bracketed: bool) -> None:
-        if self._noted:
-            return
-        self._noted = True
-        if re.search(r"[\w)\]] +[\w(]", self._source.text) and not self._dialect.form:
-            return  # The file writes products with spaces, and wraps them like any other.
-        if not bracketed or self._dialect.form:
+        """Only a file that writes products with spaces may wrap one directly inside a list."""
+        if self._dialect.form or not (bracketed or self._has_spaced_products):
             raise tokens.error(index, "a ',' or an operator is missing before this")
-        place = self._source.place(tokens.offset(index))
-        self._dialect.notes.append(f"{place}: this line is multiplied by the end of the one above")
+        if not self._noted:
+            self._noted = True
+            place = self._source.place(tokens.offset(index))
+            self._dialect.notes.append(f"{place}: this is read as a factor of what precedes it")
+
+    @cached_property
+    def _has_spaced_products(self) -> bool:
+        return bool(re.search(r"[\w)\]] [\w(]", self._source.text))

@@ -40,12 +40,12 @@ def substituting(substitutions: Iterable[str]) -> Expressions:
     expressions = Expressions()
     for name in filter(sources.__contains__, order):
         source = sources[name]
-        expressions.define(name, expressions.node(expressions.whole(Tokens(source))))
+        expressions.define(name, expressions.whole(Tokens(source)))
         try:
             # The brackets make it an argument, and only in those are replacements made.
             spelled = normal_form(f"f[{source.text}]", expressions.replacements)
         except Malformed as error:
-            raise source.error(0, error.args[1]) from None
+            raise source.error(0, str(error)) from None
         expressions.replacements[name] = spelled[2:-1]
     expressions.check_divisions()
     return expressions

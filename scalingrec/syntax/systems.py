@@ -4,22 +4,29 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from scalingrec.errors import InputError
 from scalingrec.graph import VARIABLE, ZERO, Graph
-from scalingrec.syntax.algebra import reached
-from scalingrec.syntax.cleaning import clean
+from scalingrec.syntax.cleaning import Dialect, clean
 from scalingrec.syntax.collect import Collector, NotCollectable
 from scalingrec.syntax.document import collector_paused, symbol_notes
 from scalingrec.syntax.expressions import Expressions
-from scalingrec.syntax.kira import WEIGHT, has_kira_suffix, kira_equations, looks_like_kira
+from scalingrec.syntax.kira import (
+    INTEGRAL,
+    WEIGHT,
+    Terms,
+    has_kira_suffix,
+    kira_equations,
+    looks_like_kira,
+)
 from scalingrec.syntax.layout import Layout, Rule, basis_label
-from scalingrec.syntax.names import NAME, natural_key, to_integer
+from scalingrec.syntax.names import natural_key, to_integer
+from scalingrec.syntax.operands import Cache
 from scalingrec.syntax.source import FileName, Source, brief, load
-from scalingrec.syntax.statements import Leaf, Statements
+from scalingrec.syntax.statements import Statements
 from scalingrec.syntax.substitutions import substituting
 from scalingrec.syntax.terms import head_of, variable_names
 
@@ -73,12 +80,6 @@ class Equations:
     notes: list[str] = field(default_factory=list)
 
 
-class _Unknowns(dict[str, Unknown]):
-    def __missing__(self, text: str) -> Unknown:
-        unknown = self[text] = Unknown.of(text)
-        return unknown
-
-
 def read_equations(
     paths: Iterable[FileName],
     variables: Sequence[str] | None = None,
@@ -92,37 +93,31 @@ def read_equations(
     paths = list(paths)
     with collector_paused():
         expressions = substituting(substitutions)
-        system, unknowns = Equations(expressions.graph), _Unknowns()
-        leaves: list[Leaf] = []
-        rows: list[int] = []  # of the leaves
-
-        def is_variable(term: str) -> bool:
-            return term[-1] not in ']"' if given is None else term in given
-
+        system, unknowns = Equations(expressions.graph), Cache(Unknown.of)
+        equations: list[tuple[Source, int, Terms | int]] = []
         for source in map(load, _files(paths)):
             dialect = clean(source, given or ())
-            if has_kira_suffix(source.name) or _starts_like_kira(source.text):
-                _read_kira(source, expressions, system, unknowns, is_variable)
-            elif source.text.strip():
-                statements = Statements(source, dialect, expressions, equations=True)
-                _refuse_rules(Layout(statements.parse()), statements.leaves)
-                for leaf in statements.leaves:
-                    leaves.append(leaf)
-                    rows.append(len(system.rows))
-                    system.rows.append([])
-                    system.places.append(source.place(leaf.tokens.offset(leaf.start)))
+            equations += [(source, *found) for found in _equations(source, dialect, expressions)]
             system.notes += dialect.notes
         expressions.check_divisions()
         atoms = expressions.atoms
-        collector = Collector(system.graph, [atoms[t] for t in atoms if not is_variable(t)])
-        for row, leaf in zip(rows, leaves, strict=True):
-            _fill_row(system, row, leaf, collector, unknowns)
+        if given is None:
+            given = tuple(sorted((t for t in atoms if t[-1] not in ']"'), key=natural_key))
+        collector = Collector(system.graph, [atoms[term] for term in atoms.keys() - given])
+        for source, offset, equation in equations:
+            try:
+                terms = _linear_terms(equation, collector, system.graph)
+            except NotCollectable as error:
+                cause = f"this equation is non-linear in the unknowns: {error} (see --vars)"
+                raise source.error(offset, cause) from None
+            if (constant := terms.pop("", ZERO)) != ZERO:
+                system.constants[len(system.rows)] = constant
+            system.rows.append([(unknowns[text], node) for text, node in terms.items()])
+            system.places.append(source.place(offset))
     if not unknowns:
-        names = brief(", ".join(map(str, paths)))
         cause = "no equation has an unknown such as G[1,0]" if system.rows else "no equations"
-        raise InputError(f"{names}: {cause}")
-    system.unknowns = list(unknowns.values())
-    system.variables = given or tuple(sorted(filter(is_variable, atoms), key=natural_key))
+        raise InputError(f"{', '.join(map(str, paths))}: {cause}")
+    system.unknowns, system.variables = list(unknowns.values()), given
     system.notes += symbol_notes(expressions)
     return system
 
@@ -141,59 +136,40 @@ def _files(paths: Iterable[FileName]) -> Iterator[FileName]:
         yield from (os.path.join(path, name) for name in sorted(names, key=natural_key))
 
 
-def _starts_like_kira(text: str) -> bool:
-    """A first line that is a term alone could be nothing else in a system."""
-    line = re.match(rf"\s*+(?:[0-9]+|{NAME}\[[-0-9, ]+\]) *\*[^\[\]{{}},;=\n]*$", text, re.M)
-    return bool(line) and not re.search("[{;=]", text)
+def _equations(
+    source: Source, dialect: Dialect, expressions: Expressions
+) -> Iterator[tuple[int, Terms | int]]:
+    """The offset of each equation, and its terms or else the node that must vanish."""
+    text = source.text
+    # A first line that is a term alone could be nothing else in a system.
+    first_term = re.match(rf"\s*+\+?(?:{INTEGRAL}) *(?:\*[^\[\n]*)?$", text, re.MULTILINE)
+    if has_kira_suffix(source.name) or (first_term and not re.search("[{;=]", text)):
+        yield from kira_equations(source, expressions)
+    elif text.strip():
+        statements = Statements(source, dialect, expressions, equations=True)
+        layout = Layout(statements.parse())
+        for (path, _), leaf in zip(layout.sums(), statements.leaves, strict=True):
+            # In `system = {...}` the assignment only names the list.
+            if path and isinstance(path[-1], Rule):
+                cause = f"an equation is written with '==', not with '{path[-1].operator}'"
+                raise leaf.tokens.error(leaf.start - 1, cause)
+            yield leaf.tokens.offset(leaf.start), leaf.node
 
 
-def _read_kira(
-    source: Source,
-    expressions: Expressions,
-    system: Equations,
-    unknowns: _Unknowns,
-    is_variable: Callable[[str], bool],
-) -> None:
-    graph, checked = system.graph, 0
-    for offset, terms in kira_equations(source, expressions):
-        if len(expressions.atoms) > checked:
-            checked = len(expressions.atoms)
-            for node in reached(graph, [node for _, node in terms]):
-                if graph.kinds[node] == VARIABLE and not is_variable(graph.operands[node]):
-                    name = brief(graph.operands[node])
-                    cause = (
-                        f"a term is not linear: its coefficient has {name}, which is no variable"
-                    )
-                    raise source.error(offset, f"in this equation {cause} (see --vars)")
-        merged = dict(terms)
-        if len(merged) < len(terms):
-            merged = {text: graph.sum((n, 1) for t, n in terms if t == text) for text in merged}
-        system.rows.append([(unknowns[text], node) for text, node in merged.items()])
-        system.places.append(source.place(offset))
-
-
-def _refuse_rules(layout: Layout, leaves: list[Leaf]) -> None:
-    for (path, _), leaf in zip(layout.sums(), leaves, strict=True):
-        # `system = {...}` only names the list.
-        if path and isinstance(path[-1], Rule):
-            cause = f"an equation is written with '==', not with '{path[-1].operator}'"
-            raise leaf.tokens.error(leaf.start - 1, cause)
-
-
-def _fill_row(
-    system: Equations, row: int, leaf: Leaf, collector: Collector, unknowns: _Unknowns
-) -> None:
-    try:
-        for basis, node in collector.collect(leaf.node):
-            if len(basis) == 1 and basis[0][1] == 1:
-                system.rows[row].append((unknowns[basis[0][0]], node))
-            elif basis:
+def _linear_terms(equation: Terms | int, collector: Collector, graph: Graph) -> dict[str, int]:
+    """The coefficient of each unknown, and under "" the term that has none."""
+    if isinstance(equation, int):
+        collected = collector.collect(equation)
+        for basis, _ in collected:
+            if [power for _, power in basis] not in ([], [1]):
                 raise NotCollectable(f"it has the term {brief(basis_label(basis))}")
-            elif node != ZERO:
-                system.constants[row] = node
-    except NotCollectable as error:
-        cause = f"this equation is non-linear in the unknowns: {error} (see --vars)"
-        raise leaf.tokens.error(leaf.start, cause) from None
+        return {basis[0][0] if basis else "": node for basis, node in collected}
+    terms: dict[str, int] = {}
+    for text, node in equation:
+        if culprit := collector.culprit(node):
+            raise NotCollectable(f"the coefficient of {brief(text)} has {culprit}")
+        terms[text] = graph.sum([(terms[text], 1), (node, 1)]) if text in terms else node
+    return terms
 
 
 def read_integrals(path: FileName) -> list[Unknown]:
@@ -202,7 +178,8 @@ def read_integrals(path: FileName) -> list[Unknown]:
     dialect = clean(source)
     # Kira follows each master with its sector, after a `#`; `clean` took those that stand apart.
     source.blank("#.*")
-    source.replace(r"(?m)^[ \t]+", lambda match: "")
+    if not re.search(r"\A\s*\{|=", source.text):
+        source.replace(r"(?<=[\w\])])\s*\n", lambda match: ";\n")
     if not source.text.strip():
         return []
     expressions = Expressions()

@@ -21,7 +21,16 @@ _CLOSING = {"(": ")", "[": "]", "{": "}"}
 
 
 class Malformed(Exception):
-    """Its arguments are an offset in the term's text, and the cause."""
+    """A fault at an offset in a piece of text, or else where a `culprit` next stands in it."""
+
+    def __init__(self, offset: int, cause: str, culprit: str = "") -> None:
+        super().__init__(cause)
+        self.offset, self.culprit = offset, culprit
+
+    def at(self, source: Source, start: int) -> InputError:
+        """The error, given where the piece starts in its source."""
+        start += self.offset
+        return source.error(max(source.text.find(self.culprit, start), start), str(self))
 
 
 def normal_form(text: str, replacements: Mapping[str, str] | None = None) -> str:
@@ -67,7 +76,7 @@ def normal_form(text: str, replacements: Mapping[str, str] | None = None) -> str
             brackets.append(("]", "]", len(pieces) - 1))
             after_operand = False
         else:
-            if len(piece) == 1 and not (piece in "([{_" or piece.isalnum()):
+            if len(piece) == 1 and not re.match(r"[(\[{0-9]|[^\W\d]", piece):
                 cause = "a decimal number" if piece == "." else f"'{piece}'"
                 raise Malformed(match.start(), f"{cause} cannot be carried into every format")
             if piece == "[" and pieces and pieces[-1][-1] == "[" and text[match.start() - 1] == "[":

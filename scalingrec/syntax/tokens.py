@@ -1,7 +1,7 @@
 """Cut cleaned text into tokens that are as large as can be, so that few reach Python.
 
 A token is punctuation, or an operand with the blanks and the operator before it and a ``^`` after
-it. An operand may be a whole monomial, or a whole bracket that holds no other. Tokens cover the
+it. An operand may be a whole monomial, or an expanded polynomial in brackets. Tokens cover the
 text without gaps, so that their lengths give their places, and the last one is `END`.
 """
 
@@ -13,31 +13,39 @@ from functools import cached_property
 from itertools import accumulate
 
 from scalingrec.errors import InputError
-from scalingrec.syntax.names import NAME, STRING
+from scalingrec.syntax.names import NAME, PLAIN_NAME, STRING
 from scalingrec.syntax.source import Source
 
 END = ""
+LIST_IN_ARITHMETIC = "a list cannot be part of a sum, a product or a power"
 
-_NUMBER = r"[0-9]++(?![eE][-+]?[0-9])"
-_SIMPLE = rf"(?:{_NUMBER}|{NAME}(?!\(|\s*+\[))"
-_FACTOR = rf"{_SIMPLE}(?:\^[0-9]++)?+(?!\s*+\^)"
-_MONOMIAL = rf"(?<!\^)(?:\s*+[-+*])?\s*+{_FACTOR}(?:\s*+\*\s*+{_FACTOR})*+"
+_WORD = rf"(?:[0-9]++(?![eE][-+]?[0-9])|{PLAIN_NAME})"
+_FACTOR = rf"{_WORD}(?:\s*+\^\s*+[0-9]++)?+"
+# Outside brackets a monomial must stop short of a call, and of a power that needs the parser.
+_OPEN_FACTOR = rf"{_FACTOR}(?!\(|\s*+[\[^])"
+_MONOMIAL = rf"(?<!\^)\s*+[-+*]?+\s*+{_OPEN_FACTOR}(?:\s*+\*\s*+{_OPEN_FACTOR})*+"
+_POLYNOMIAL = rf"\(\s*+[-+]?+\s*+{_FACTOR}(?:\s*+[-+*]\s*+{_FACTOR})*+\s*+\)"
+_SIMPLE = rf"[0-9]++(?![eE][-+]?[0-9])|{NAME}(?!\(|\s*+\[)"
 _OPERATOR = r"\s*+(?:[*/]\s*+)?+(?:[-+]\s*+){0,8}+"
-_FLAT = r"\([-+*/^\w\s]*+\)"
 _CALL = rf"{NAME}\s*+\[(?:[^\[\]\"]++|{STRING})*+\](?!\s*+\[)"
 _POWER = r"(?:\s*+\^)?"
 _TOKEN = re.compile(
-    rf"{_MONOMIAL}|{_OPERATOR}(?:(?:{_FLAT}|{_SIMPLE}|{_CALL}|{STRING}){_POWER}"
+    rf"{_MONOMIAL}|{_OPERATOR}(?:(?:{_POLYNOMIAL}|{_SIMPLE}|{_CALL}|{STRING}){_POWER}"
     rf"|\(|{NAME}(?:\(|\s*+\[))|\s*+(?:[)\]]{_POWER}|->|:>|:=|==|[0-9]++[eE][-+]?[0-9]|\S)|\s++\Z"
 )
 _PARTS = re.compile(r"(\s*+)([*/]?)([-+\s]*+)(.*)", re.DOTALL)
 
 
-def parts(token: str) -> tuple[str, str, str, str]:
+def parts(token: str) -> tuple[str, ...]:
     """The blanks, the ``*`` or ``/``, the signs, and the rest of a token."""
     match = _PARTS.match(token)
     assert match
-    return match[1], match[2], match[3], match[4]
+    return match.groups()
+
+
+def depth_change(token: str) -> int:
+    """1 if the token opens a bracket, -1 if it closes one, and else 0."""
+    return token.endswith(("(", "[", "{")) - token.lstrip().startswith((")", "]", "}"))
 
 
 class Tokens:
@@ -65,12 +73,17 @@ class Tokens:
     def error(self, index: int, cause: str) -> InputError:
         return self.source.error(self.offset(index), cause)
 
+    def operand_error(self, index: int, cause: str) -> InputError:
+        return self.source.error(self.operand_offset(index), cause)
+
     def unexpected(self, index: int) -> InputError:
         """The best account of why this token cannot stand here."""
         text, offset = self.source.text, self.offset(index)
         word = self.items[index].strip()
         if word in ("+", "-", "*", "/"):
             following = self.items[index + 1].strip()
+            if text.startswith("*^", offset):
+                return self.error(index, "write a power of ten as 10^n, not with '*^'")
             if following and following[0] not in "+-*/^,;)]}=":
                 return self._stray(self.offset(index + 1))
             cut = "" if following else ": the input is cut off"
@@ -93,7 +106,7 @@ class Tokens:
             cause = "a decimal number is not exact: write a fraction, such as 1/2"
             return self.source.error(offset - digits, cause)
         if character in "{[":
-            cause = "a list cannot be part of a sum, a product or a power"
+            cause = LIST_IN_ARITHMETIC
         elif character == '"':
             cause = "this string is never closed"
         elif "\udc80" <= character <= "\udcff":

@@ -11,10 +11,10 @@ from scalingrec.errors import InputError
 from scalingrec.syntax.json_format import write_json
 from scalingrec.syntax.kira import INTEGRAL, WEIGHT
 from scalingrec.syntax.layout import Item, Layout, List, Rule, Sum
-from scalingrec.syntax.names import unquoted
-from scalingrec.syntax.printing import FormPrinter, Printer, shown
+from scalingrec.syntax.names import escaped, unquoted
+from scalingrec.syntax.printing import FormPrinter, Printer
 from scalingrec.syntax.source import FileName
-from scalingrec.syntax.spelling import Form, Mathematica, Spelling, Sympy
+from scalingrec.syntax.spelling import Form, Mathematica, Sympy
 from scalingrec.syntax.terms import head_of
 
 if TYPE_CHECKING:
@@ -28,8 +28,6 @@ _SUFFIXES = {
     "kira": (".kira",),
 }
 FORMATS = tuple(_SUFFIXES)
-
-_FORM_TERM_WORDS = 40_000  # FORM's default MaxTermSize
 
 
 def format_for(path: FileName) -> str | None:
@@ -119,7 +117,7 @@ def _form(
 ) -> Iterator[str]:
     printer = FormPrinter(spelling, functions, expand)
     targets = list(spelling.targets(layout))
-    yield from (f"* {remark}\n" for remark in _form_remarks(spelling, functions, expand))
+    yield from (f"* {remark}\n" for remark in _form_remarks(printer, functions))
     # FORM takes declarations only at the start of a module.
     yield ".sort\n"
     tables = {head_of(r.left) + "[" for r, _ in targets if r and r.keyword.lower() == "fill"}
@@ -144,31 +142,18 @@ def _form(
         yield printer.sum(leaf, "\n  + ") + ";\n"
 
 
-def _form_remarks(
-    spelling: Spelling, functions: Sequence[Factored | None], expand: bool
-) -> Iterator[str]:
+def _form_remarks(printer: FormPrinter, functions: Sequence[Factored | None]) -> Iterator[str]:
     finished = [function for function in functions if function is not None]
     if len(finished) < len(functions):
         yield "A partial result: Missing(Unfinished) stands for what was not finished."
     if finished and finished[0].modulus:
         yield f"The coefficients are residues modulo {finished[0].modulus}."
-    for name, spelled in spelling.names.items():
+    for name, spelled in printer.spelling.names.items():
         original = unquoted(name.removesuffix("["))
         if spelled != original and name != "][":
-            yield f"{spelled} stands for {original.encode('unicode_escape').decode()}"
-    words = max((_form_words(function, expand) for function in finished), default=0)
-    if words > _FORM_TERM_WORDS:
-        yield f"A denominator is long: start the main program with  #: MaxTermSize {2 * words}"
-
-
-def _form_words(function: Factored, expand: bool) -> int:
-    """A generous estimate of the 32-bit words that the denominator takes in one term."""
-    words = 0
-    for polynomial, power in shown(function, expand)[1]:
-        if power < 0 and len(polynomial) > 1:
-            bits = max(number.bit_length() for number in polynomial.coeffs())
-            words -= power * len(polynomial) * (6 + 2 * function.n_variables + bits // 16)
-    return words
+            yield f"{spelled} stands for {escaped(original)}"
+    if size := printer.term_size():
+        yield f"A denominator is long: start the main program with  #: MaxTermSize {size}"
 
 
 def _kira(layout: Layout, printer: Printer) -> Iterator[str]:

@@ -1,0 +1,108 @@
+"""The nodes of symbols, calls, monomials and polynomials, each made once for its text."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+from scalingrec.graph import ONE, ZERO, Graph
+from scalingrec.syntax.names import to_integer
+from scalingrec.syntax.terms import Malformed, head_of, normal_form
+
+MAX_EXPONENT = 1_000_000
+TOO_HIGH = f"the exponent is beyond the limit of {MAX_EXPONENT:,}"
+
+Value = tuple[int, int]  # A node and its coefficient, as in a sum; never 0.
+T = TypeVar("T")
+
+_NOT_NUMBERS = {"Indeterminate", "ComplexInfinity", "Infinity", "DirectedInfinity"}
+_NOT_ARITHMETIC = {"Plus", "Times", "Power", "Rational", "SeriesData", "SparseArray", "Association"}
+
+
+class Cache(dict[str, T]):
+    def __init__(self, make: Callable[[str], T]) -> None:
+        self._make = make
+
+    def __missing__(self, text: str) -> T:
+        made = self[text] = self._make(text)
+        return made
+
+
+class Operands:
+    """Every symbol and every call is a variable of the graph, unless it has been defined."""
+
+    def __init__(self) -> None:
+        self.graph = Graph()
+        self.atoms: dict[str, int] = {}  # the node of each symbol and call that was met
+        self.replacements: dict[str, str] = {}  # made inside calls
+        self.defined_and_used: set[str] = set()
+        self._definitions: dict[str, int] = {}
+        self._calls = Cache(lambda text: self.atom(normal_form(text, self.replacements)))
+        self._terms = Cache(self._term)
+        self._monomials = Cache(self._monomial)
+        self._factors = Cache(self._factor)
+
+    def define(self, name: str, node: int) -> None:
+        """From now on `name` stands for `node`."""
+        if name in self.atoms or name in self.defined_and_used:
+            self._forget()
+        self._definitions[name] = node
+
+    def atom(self, term: str) -> int:
+        """The node of a symbol, a string or a call, in normal form."""
+        if term in self._definitions:
+            self.defined_and_used.add(term)
+            return self._definitions[term]
+        if term not in self.atoms:
+            name = head_of(term) or term
+            if term[0] == "{":
+                raise Malformed(0, "write this list in braces")
+            if name in _NOT_NUMBERS:
+                raise Malformed(0, f"{name} is not a rational function", name)
+            if name in _NOT_ARITHMETIC and name != term:
+                raise Malformed(0, f"{name}[...] is not read: apply Normal, and save in InputForm")
+            if name == "Missing" and name != term:
+                raise Malformed(0, "this entry is missing: the file is a partial result")
+            self.atoms[term] = self.graph.variable(term)
+        return self.atoms[term]
+
+    def node(self, value: Value) -> int:
+        return value[0] if value[1] == 1 else self.graph.sum([value])
+
+    def _forget(self) -> None:
+        for cache in (self._calls, self._terms, self._monomials, self._factors):
+            cache.clear()
+
+    def _operand(self, text: str) -> Value:
+        """The value of a token's operand, whose syntax the tokenizer has checked."""
+        if text[0] == "(":
+            words = "".join(text[1:-1].split()).replace("-", "+-").lstrip("+").split("+")
+            terms = list(map(self._terms.__getitem__, words))
+            return terms[0] if len(terms) == 1 else (self.graph.sum(terms), 1)
+        if text[-1] == "]":
+            return self._calls[text], 1
+        if text[-1] in '"⟧':
+            return self.atom(text), 1
+        return self._terms["".join(text.split())]
+
+    def _term(self, text: str) -> Value:
+        sign = 1
+        if text[0] == "-":
+            sign, text = -1, text[1:]
+        digits, _, rest = text.partition("*")
+        if not digits.isdecimal():
+            return self._monomials[text], sign
+        node, number = self._monomials[rest] if rest else ONE, to_integer(digits)
+        return (node, sign * number) if number else (ZERO, 1)
+
+    def _monomial(self, text: str) -> int:
+        factors = map(self._factors.__getitem__, text.split("*"))
+        return self.graph.product([pair for pair in factors if pair[0] != ONE])
+
+    def _factor(self, text: str) -> tuple[int, int]:
+        base, _, exponent = text.partition("^")
+        node = self.graph.integer(to_integer(base)) if base.isdecimal() else self.atom(base)
+        power = to_integer(exponent or "1")
+        if power > MAX_EXPONENT:
+            raise Malformed(0, TOO_HIGH, text)
+        if node == ZERO and not power:
+            raise Malformed(0, "0^0 is undefined", text)
+        return (node, power) if power else (ONE, 1)

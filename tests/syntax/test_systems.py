@@ -1,0 +1,139 @@
+import gzip
+
+import pytest
+from syntax.oracle import exact
+
+from scalingrec.errors import InputError
+from scalingrec.syntax import Unknown, is_kira_system, read_equations, read_integrals, to_sympy
+
+KIRA = "T[1,0]*(d-4)\nT[0, 1] * (2)\nT[1,0]*(s)\n\n\nT[0,1]*(1/s)\nT[1,1]\n"
+ROWS = [{"T[1, 0]": "d + s - 4", "T[0, 1]": "2"}, {"T[0, 1]": "1/s", "T[1, 1]": "1"}]
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def save(text, name="system"):
+        (tmp_path / name).write_bytes(text.encode())
+        return tmp_path / name
+
+    return save
+
+
+def shown(system):
+    def text(node):
+        [function] = exact(system.graph, [node], system.variables)
+        return str(to_sympy(function, system.variables))
+
+    rows = [{str(unknown): text(node) for unknown, node in row} for row in system.rows]
+    for row, node in system.constants.items():
+        rows[row][""] = text(node)
+    return rows
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        KIRA,
+        KIRA.replace("\n", "\r\n"),
+        "{(d-4+s)*T[1,0] + 2*T[0,1], T[0,1]/s + T[1,1]}",
+        "ibps = {(d+s) T[1,0] == 2 (2 T[1,0] - T[0,1]),\n T[1,1] == -T[0,1]/s};",
+        "T[1,0]*(d-4+s) + T[0,1]*(2) == 0\nT[0,1]/s + T[1,1] == 0\n",
+    ],
+)
+def test_one_system_in_each_notation(saved, text):
+    system = read_equations([saved(text)])
+    assert shown(system) == ROWS
+    assert system.variables == ("d", "s")
+    assert [unknown.indices for unknown in system.unknowns] == [(1, 0), (0, 1), (1, 1)]
+
+
+def test_folders_files_and_places(saved, tmp_path):
+    saved("7*(x)\n5*(1)\n\n5*(y)\n", "part10.kira")
+    (tmp_path / "part2.kira.gz").write_bytes(gzip.compress(b"9*(1)\n7*(2)"))
+    saved("7\n", "targets")
+    system = read_equations([tmp_path, saved("{0,\n weight[5] == x}", "more.m")])
+    assert [unknown.weight for unknown in system.unknowns] == [9, 7, 5]
+    assert shown(system)[3:] == [{}, {"weight[5]": "1", "": "-x"}]
+    assert [place.removeprefix(f"{tmp_path}/") for place in system.places] == [
+        "part2.kira.gz:1:1",
+        "part10.kira:1:1",
+        "part10.kira:4:1",
+        "more.m:1:2",
+        "more.m:2:2",
+    ]
+
+
+def test_substitutions_and_variables(saved):
+    system = read_equations([saved(KIRA)], ["z", "eps"], ["s=1", "d=4-2*eps"])
+    assert (shown(system)[0]["T[1, 0]"], system.variables) == ("1 - 2*eps", ("z", "eps"))
+    system = read_equations([saved("{s[1,2]*a + b == 0}")], ["s[1,2]"])
+    assert shown(system) == [{"a": "s[1, 2]", "b": "1"}]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("{G[1],\n G[1]*G[2] + G[3]}", r"line 2, column 2: .*non-linear.* G\[1\]\*G\[2\]"),
+        ("{G[1]^2}", "non-linear"),
+        ("{1/(1 + G[1])}", "non-linear"),
+        ("G[1]*(1)\n\nG[2]*(1)\nG[1]*(G[3])\n", r"line 3, .*non-linear.*G\[3\]"),
+        ("G[1]*(1)\nG[2]*(x+\n", "line 2, .*cut off"),
+        ("G[1]*(1)\nG[2]*\n", "line 2, .*cut off"),
+        ("G[1]*(1)\nx*(1)\n", "line 2, .*expected a term"),
+        ("G[1]*(1/(x-x))\n", "column 9: .*zero"),
+        ("{G[1] = G[2]}", "'=='"),
+        ("{x + y}", "no equation has an unknown"),
+        ("\n", "no equations"),
+    ],
+)
+def test_refusals(saved, text, message):
+    with pytest.raises(InputError, match=message):
+        read_equations([saved(text)])
+
+
+@pytest.mark.parametrize(
+    "text", ["{G[1,-1],\nG[0,2]}", "G[1,-1] # 3\r\n  G(0,2)#1\r\n", "masters = {G[1,-1], G[0,2]};"]
+)
+def test_lists_of_integrals(saved, text):
+    assert [(u.head, u.indices) for u in read_integrals(saved(text))] == [
+        ("G", (1, -1)),
+        ("G", (0, 2)),
+    ]
+
+
+def test_lists_of_weights(saved):
+    assert [unknown.weight for unknown in read_integrals(saved("17\n0\n1\n"))] == [17, 0, 1]
+    with pytest.raises(InputError, match=r"line 2, .*expected an integral"):
+        read_integrals(saved("G[1]\n2*G[2]\n"))
+
+
+@pytest.mark.parametrize(
+    ("text", "head", "indices"),
+    [
+        ("G[1, -2]", "G", (1, -2)),
+        ('GLI["t", {1, 0}]', 'GLI["t"]', (1, 0)),
+        ("G[7, {1, 0}]", "G[7]", (1, 0)),
+        ("f[x]", "f[x]", ()),
+        ("a", "a", ()),
+    ],
+)
+def test_families_and_indices(text, head, indices):
+    assert Unknown.of(text) == (text, head, indices, None)
+
+
+def test_telling_a_system_from_expressions(saved, tmp_path):
+    assert is_kira_system(tmp_path)
+    assert is_kira_system(saved("1*(x)\n2*(y)\n\n2*(x)\n"))
+    for text in ["2*(x+1)\n3*(x+2)\n", "2*(x)\n\n3*(y)\n", "2*(x)+(y)\n2*(y)\n\n2*(x)\n", "{G[1]}"]:
+        assert not is_kira_system(saved(text))
+
+
+def test_real_systems(data):
+    box = read_equations([data / "systems/double-box/IBP_all.txt"])
+    assert (len(box.rows), box.variables) == (676, ("d", "s", "t"))
+    assert set(box.unknowns) <= set(
+        read_integrals(data / "systems/double-box/OrderedIntegrals.txt")
+    )
+    pentagon = read_equations([data / "systems/tth-pentagon/system.kira"])
+    assert (len(pentagon.rows), len(pentagon.variables)) == (2093, 8)
+    assert set(read_integrals(data / "systems/tth-pentagon/targets")) <= set(pentagon.unknowns)

@@ -1,0 +1,306 @@
+import json
+import random
+import re
+import shutil
+import subprocess
+import sys
+from fractions import Fraction
+from pathlib import Path
+
+import pytest
+import sympy
+from syntax.oracle import converted, exact, functions, polynomial
+
+from scalingrec.errors import InputError
+from scalingrec.function import Factored, integer_ring
+from scalingrec.syntax import (
+    Unknown,
+    check_format,
+    flat_layout,
+    format_for,
+    parse_document,
+    read_document,
+    read_result,
+    rules_layout,
+    write,
+)
+from scalingrec.syntax.spelling import Sympy
+
+GENERAL = ["mathematica", "form", "sympy", "json"]
+TABLE = '{GLI["t",{2,0}] -> x*GLI["t",{1,0}] - t*GLI["t",{0,1}]/(1-x), GLI["t",{1,1}] -> 0}'
+DOCUMENTS = [
+    "0",
+    "-7/2",
+    "-3*(x^2-1)/(2*y*(x+y)^2)",
+    "{{x, 0}, {}, {{1/(x+1)}}}",
+    r"s_1 + 2*s1 + 3*\[Epsilon] + 4*Epsilon + 5*den + 6*result + 7*A`b + 8*é + 9*\[ScriptL] + I",
+    "m = {{S, N}, {gamma, lambda}}; x = x + 1; f[1] := j[a,1][x]/x + Log[1-x]^2 + 0*Log[x]",
+    "{a -> 1, a -> 2, {b -> {x, y}}, x, f[n_] -> n}",
+    "s*G[1,0,0]/(s[1,2] + s[2,3])",
+    "Local [F+1] = [a+b]*i_*pi_ + ab; id,only f(n?)*x^2 = n;",
+    "3" * 9000 + "*x + 1",
+    TABLE,
+]
+
+
+def tool(name):
+    path = shutil.which(name, path=str(Path(sys.executable).parent)) or shutil.which(name)
+    return path or pytest.skip(f"{name} is not installed")
+
+
+def run_form(folder, included, program):
+    (folder / "result.h").write_text(included)
+    (folder / "main.frm").write_text(program + "\n.end\n")
+    done = subprocess.run(
+        [tool("form"), "-q", "main.frm"], cwd=folder, capture_output=True, timeout=60
+    )
+    assert done.returncode == 0, done.stdout.decode()[-2000:]
+    return re.sub(r"\s", "", done.stdout.decode())
+
+
+@pytest.mark.parametrize("expand", [False, True])
+@pytest.mark.parametrize("format", GENERAL)
+@pytest.mark.parametrize("text", DOCUMENTS, ids=range(len(DOCUMENTS)))
+def test_every_structure_is_read_back_from_every_format(text, format, expand, tmp_path):
+    document = parse_document(text)
+    written = converted(text, format, expand)
+    assert written.isascii()
+    (tmp_path / "result").write_text(written)
+    result = read_result(tmp_path / "result", document.layout, document.variables)
+    assert result.differences == []
+    assert exact(result.graph, result.outputs, document.variables) == functions(document)
+    assert read_document(tmp_path / "result").outputs
+
+
+@pytest.mark.parametrize(
+    ("format", "expand", "expected"),
+    [
+        ("mathematica", False, "-3*(x - 1)*(x + 1)/(2*y*(x + y)^2)\n"),
+        ("mathematica", True, "(-3*x^2 + 3)/(2*x^2*y + 4*x*y^2 + 2*y^3)\n"),
+        ("sympy", False, "-3*(x - 1)*(x + 1)/(2*y*(x + y)**2)\n"),
+        (
+            "form",
+            False,
+            ".sort\nSymbols x, y;\nCFunctions num, den;\n"
+            "Local result = -3*(x - 1)*(x + 1)/2/y*den(x + y)^2;\n",
+        ),
+    ],
+)
+def test_fixed_bytes(format, expand, expected):
+    assert converted(DOCUMENTS[2], format, expand) == expected
+
+
+def test_an_expanded_monomial_denominator_keeps_its_brackets():
+    assert converted("1/(2*x*y)", expand=True) == "1/(2*x*y)\n"
+
+
+def test_more_than_ten_variables():
+    text = " + ".join(f"x{i}^{i + 2}" for i in range(25))
+    assert converted(text) == text + "\n"
+
+
+def test_json():
+    assert json.loads(converted("a = {(x-2)*G[1]/3, 0}", "json")) == {
+        "format": "scalingrec-result",
+        "version": 1,
+        "variables": ["x"],
+        "modulus": None,
+        "partial": False,
+        "structure": {
+            "left": "a",
+            "operator": "=",
+            "right": [{"sum": [{"basis": [["G[1]", 1]], "output": 0}]}, 1],
+        },
+        "labels": ["a[[1]]: G[1]", "a[[2]]"],
+        "outputs": [
+            {"content": ["1", "3"], "factors": [{"power": 1, "terms": [["1", [1]], ["-2", [0]]]}]},
+            {"content": ["0", "1"], "factors": []},
+        ],
+    }
+    with pytest.raises(InputError, match="version 2"):
+        parse_document(converted("x", "json").replace('"version": 1', '"version": 2'))
+
+
+def test_kira(tmp_path):
+    a, b, c = map(Unknown.of, ["weight[17]", "T[1, -1]", "weight[5]"])
+    layout = rules_layout([(a, [b, c]), (b, [b]), (c, [])])
+    values = functions(parse_document("{1/(d - 4), 0, 1}"))
+    text = "".join(write(layout, ["d"], values, "kira"))
+    assert text == "17*(-1)\nT[1,-1]*(1/(d-4))\n\nT[1,-1]*(-1)\nT[1,-1]*(1)\n\n5*(-1)\n\n"
+    (tmp_path / "result").write_text(text)
+    result = read_result(tmp_path / "result", layout, ["d"])
+    assert (exact(result.graph, result.outputs, ["d"]), result.differences) == (values, [])
+    for other in (flat_layout(1), rules_layout([(a, [None])])):
+        with pytest.raises(InputError, match="Kira's format"):
+            check_format(other, "kira")
+
+
+@pytest.mark.parametrize("format", GENERAL)
+def test_a_partial_result_is_marked_and_never_read_as_whole(format):
+    text = "".join(write(flat_layout(2), ["x"], [*functions(parse_document("x")), None], format))
+    with pytest.raises(InputError, match="partial result"):
+        parse_document(text)
+
+
+def test_an_image_modulo_a_prime():
+    x, y = integer_ring(2).gens()
+    image = Factored(2, Fraction(1), ((5 * x * y, 1), (x + 6, -1)), modulus=7)
+    texts = {f: "".join(write(flat_layout(1), "xy", [image], f)) for f in GENERAL}
+    assert texts["mathematica"] == "(5*x*y)/(x + 6)\n"
+    assert "modulo 7" in texts["form"]
+    assert json.loads(texts["json"])["modulus"] == "7"
+
+
+def test_format_for():
+    names = ["a.m", "a.H", "a.json.gz", "a.py", "a.kira", "a.txt"]
+    assert list(map(format_for, names)) == ["mathematica", "form", "json", "sympy", "kira", None]
+
+
+@pytest.mark.parametrize(
+    ("text", "differences"),
+    [
+        ("{f[2] -> 0, f[1] -> y*G[2] + x*G[1] + (x-x)*G[3]}", []),
+        ("{f[1] -> x*G[1] + y*G[2] + G[3], f[2] -> 0}", ["f[1]: the result has a term in G[3]"]),
+        ("{f[1] -> x*G[1] + y*G[2], f[2] -> 1}", ["f[2]: the result has a term with no integral"]),
+        ("{f[1] -> x*G[1] + y*G[2], f[3] -> 0}", ["result has no entry f[2]", "box has no entry"]),
+        ("{x*G[1] + y*G[2], 0}", []),
+    ],
+)
+def test_results_are_aligned(text, differences, tmp_path):
+    document = parse_document("{f[1] -> x*G[1] + y*G[2], f[2] -> 0}")
+    (tmp_path / "result").write_text(text)
+    result = read_result(tmp_path / "result", document.layout, document.variables)
+    assert exact(result.graph, result.outputs, document.variables) == functions(document)
+    assert len(result.differences) == len(differences)
+    assert all(part in found for part, found in zip(differences, result.differences, strict=True))
+
+
+def test_lists_of_other_lengths_differ(tmp_path):
+    (tmp_path / "result").write_text("{x, x, x}")
+    assert "3 entries" in read_result(tmp_path / "result", flat_layout(2), ["x"]).differences[0]
+
+
+def test_sympy_loads_names_that_it_knows():
+    names = ["S", "N", "gamma", "lambda", "I", "E", "x", "re", "α"]  # noqa: RUF001
+    loaded = sympy.sympify(converted("1/(" + "+".join(names) + ")", "sympy"))
+    assert loaded == 1 / sum(map(sympy.Symbol, names))
+    known = {*dir(sympy), *__builtins__, "if", "in", "is", "or", "as"}
+    assert not [name for name in known if re.fullmatch(Sympy.FREE, name)]
+
+
+def test_sympy_loads_structures():
+    x, t = sympy.symbols("x t")
+
+    def integral(*indices):
+        return sympy.Function("GLI")(sympy.Symbol('"t"'), indices)
+
+    assert sympy.sympify(converted(TABLE, "sympy")) == {
+        integral(2, 0): x * integral(1, 0) + t * integral(0, 1) / (x - 1),
+        integral(1, 1): 0,
+    }
+    assert sympy.sympify(converted("x\t1/2\n0\tt", "sympy")) == [[x, sympy.S.Half], [0, t]]
+    for text in DOCUMENTS:
+        assert sympy.sympify(converted(text, "sympy")) is not None
+
+
+def test_sympy_loads_long_sums_and_long_integers():
+    generator, x = random.Random(3), sympy.Symbol("x")
+    numbers = [generator.randrange(-99, 100) for _ in range(4000)] + [10**9000 + 1]
+    long_sum = integer_ring(1).from_dict({(i,): n for i, n in enumerate(numbers)})
+    function = Factored(1, Fraction(1), ((long_sum, 1),))
+    loaded = sympy.sympify("".join(write(flat_layout(1), ["x"], [function], "sympy")))
+    assert loaded.as_coefficients_dict() == {x**i: n for i, n in enumerate(numbers) if n}
+
+
+@pytest.mark.parametrize("text", DOCUMENTS, ids=range(len(DOCUMENTS)))
+def test_form_includes_every_structure(text, tmp_path):
+    program = "Off statistics;\nLocal mine = 1;\n#include result.h\nPrint mine;"
+    assert run_form(tmp_path, converted(text, "form"), program) == "mine=1;"
+
+
+@pytest.mark.parametrize("expand", [False, True])
+def test_form_finds_no_difference_from_the_input(expand, tmp_path):
+    program = """Off statistics;
+        #include result.h
+        .sort
+        CFunction rat;
+        PolyRatFun rat;
+        Local difference = result - rat(x^2, x - y)*rat(1, 3*y^2) - rat(2, x^2 - 1);
+        id den(x?) = rat(1, x);
+        id x = rat(x, 1); id y = rat(y, 1); id 1/y = rat(1, y);
+        Print difference;"""
+    written = converted("x^2/(x - y)/(3*y^2) + 2/(x^2 - 1)", "form", expand)
+    assert run_form(tmp_path, written, program) == "difference=0;"
+
+
+def test_form_applies_a_table(tmp_path):
+    program = """Off statistics; Symbol box; CFunction j;
+        Local amplitude = j(box,2,0) + j(box,0,0);
+        #include result.h
+        Print;"""
+    table = converted("{j[box,2,0] -> j[box,1,0]*d/(d-4), j[box,0,0] -> 0}", "form")
+    assert run_form(tmp_path, table, program) == "amplitude=j(box,1,0)*den(-4+d)*d;"
+
+
+def test_form_does_not_multiply_out_many_factors(tmp_path):
+    text = "*".join(f"(x + y + {i})" for i in range(1, 41))
+    program = """Off statistics;
+        #include result.h
+        Multiply replace_(x, 1, y, 0);
+        id num(x?) = x;
+        Print;"""
+    printed = run_form(tmp_path, converted(text, "form"), program)
+    assert printed == f"result={sympy.factorial(41)};"
+
+
+@pytest.mark.parametrize("expand", [False, True])
+def test_form_finds_no_difference_for_12000_terms(data, expand, tmp_path):
+    numerator, denominator = (data / "functions/coeff_prop_4l.m").read_text().split("/")
+    top, bottom = (polynomial(text) for text in (numerator, denominator))
+    function = Factored(2, Fraction(1), ((bottom, -1), (top, 1)))
+    if not expand:
+        below = Factored.of(2, Fraction(1), [(bottom, -1)])
+        function = Factored(2, below.content, (*below.factors, (top, 1)))
+    written = "".join(write(flat_layout(1), ["d", "z"], [function], "form", expand))
+    setting = re.search("#: MaxTermSize.*", written)
+    assert bool(setting) == expand
+    # The result is top*den(a)*den(b)*...; its two halves must be one multiple of the input's.
+    program = f"""{setting[0] if setting else ""}
+        Off statistics;
+        #include result.h
+        .sort
+        Drop result;
+        Local top = result;
+        Local bottom = firstterm_(result);
+        if (expression(top)) id den(d?) = 1;
+        if (expression(top)) id num(d?) = d;
+        if (expression(bottom)) id num(d?) = 1;
+        if (expression(bottom)) DropCoefficient;
+        if (expression(bottom)) DropSymbols;
+        #do i = 1, 100
+            id once den(d?) = d;
+            .sort
+        #enddo
+        Local numerator = {numerator};
+        Local denominator = {denominator};
+        .sort
+        Local above = top*firstterm_(denominator) - numerator*firstterm_(bottom);
+        Local below = bottom*firstterm_(denominator) - denominator*firstterm_(bottom);
+        Print above, below;"""
+    assert run_form(tmp_path, written, program) == "above=0;below=0;"
+
+
+def test_mathics_loads_results(tmp_path):
+    cases = [
+        (DOCUMENTS[2], DOCUMENTS[2], "r"),
+        ("x; 1/(1-x)", "{x, 1/(1-x)}", "r"),
+        (r"m = {{\[Epsilon]/2, 0}}; n = s_1", r"{{{\[Epsilon]/2, 0}}, s1}", "{m, n}"),
+        (TABLE, f'GLI["t",{{2,0}}] /. {TABLE}', 'GLI["t",{2,0}] /. r'),
+    ]
+    script = ""
+    for number, (text, expected, loaded) in enumerate(cases):
+        (tmp_path / f"{number}.m").write_text(converted(text))
+        difference = f"(({loaded}) - ({expected})) /. GLI[_, {{a_, b_}}] :> u^a v^b"
+        script += f'r = Get["{number}.m"]; Print[Union[Flatten[{{Together[{difference}]}}]]];'
+    done = subprocess.run([tool("mathics3"), "-q", "-c", script], cwd=tmp_path, capture_output=True)
+    assert done.stdout.decode().split()[:4] == ["{0}"] * 4
