@@ -23,12 +23,12 @@ def test_a_job_goes_on_after_each_kind_of_signal(tmp_path):
     log, state = tmp_path / "log", tmp_path / "state"
     job = (
         "reconstruct",
-        *evaluator("--outputs", 3, "--log", log, "--sleep", 0.005),
+        *evaluator("--outputs", 3, "--log", log, "--sleep", 0.02),
         "--state",
         state,
     )
     for number, status in (signal.SIGKILL, -9), (signal.SIGTERM, 143), (signal.SIGINT, 130):
-        target = len(logged(log)) + 12
+        target = len(logged(log)) + 4
         with started(*job) as process:
             wait_until(lambda target=target: len(logged(log)) >= target)
             process.send_signal(number)
@@ -36,7 +36,7 @@ def test_a_job_goes_on_after_each_kind_of_signal(tmp_path):
         assert (process.returncode, output, "Traceback" in errors) == (status, "", False)
     assert facts(state)["state"] == "stopped by SIGINT"
     assert equals(run(*job).stdout, *UNRULY_OUTPUTS)
-    assert repeats(log) <= 3 * 4  # a reply may wait in the pipe while the next ones are computed
+    assert repeats(log) <= 3 * 3  # a reply may wait in the pipe while the next ones are computed
     assert facts(state)["probes"] == len(logged(log)) - repeats(log)
     assert "3 of 3 finished" in run("status", state).stdout
 
