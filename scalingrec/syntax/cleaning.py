@@ -109,7 +109,7 @@ def _read_escapes(source: Source) -> None:
             return chr(int(match[2], 16))
         return LETTERS.get(match[1]) or _OPERATOR_NAMES.get(match[1], match[0])
 
-    source.replace(r"\\\[([A-Za-z]+)\]|\\:([0-9a-fA-F]{4})", named)
+    source.replace(r"\\\[([A-Za-z]+)\]|\\:(?![dD][89a-fA-F])([0-9a-fA-F]{4})", named)
     if "`" in source.text:
         source.replace(r"(?<![\w$`])(?:Global|System)`", lambda match: "")
     if re.search(_LETTER_LIKE, source.text):

@@ -173,7 +173,7 @@ class Collector:
                 continue
             shared = graph.sum([(graph.product(free), number)])
             terms = operands[sums.pop()[0]]
-            rest = [*monomial, *sums, (shared, 1)]
+            rest = [*monomial, *sums] + [(shared, 1)] * (shared != ONE)
             waiting += [(n, [], [*rest, (term, 1)]) for term, n in terms if term in witness]
             constant = graph.sum([t for t in terms if t[0] not in witness and t[0] != ZERO])
             if constant != ZERO:

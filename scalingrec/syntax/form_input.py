@@ -7,7 +7,7 @@ from scalingrec.syntax.source import Source, blanked
 
 DEFINITION = (
     r"(?i:(?:id(?:entify|new|old)?|al(?:so)?)(?:[\s,]+(?:only|once|many|multi|all)\b)?"
-    r"|l(?:ocal)?|g(?:lobal)?|fill)(?=[\s,]+[\w\[⟦])"
+    r"|l(?:ocal)?|g(?:lobal)?|fill)(?=[\s,]+[\w(\[⟦])"
 )
 _DECLARATION = (
     r"(?:symbols?|c?functions?|cf|commuting|c?table|auto(?:declare)?|vectors?|ind(?:ex|ices)"

@@ -1,5 +1,6 @@
 """The nodes of symbols, calls, monomials and polynomials, each made once for its text."""
 
+import re
 from collections.abc import Callable
 from typing import TypeVar
 
@@ -55,6 +56,8 @@ class Operands:
             name = head_of(term) or term
             if term[0] == "{":
                 raise Malformed(0, "write this list in braces")
+            if term[0] == '"' and re.search(r'[+*/^(]|^"[-0-9]', term):
+                raise Malformed(0, "an expression in quotes is not read: remove them")
             if name in _NOT_NUMBERS:
                 raise Malformed(0, f"{name} is not a rational function", name)
             if name in _NOT_ARITHMETIC and name != term:
@@ -77,10 +80,8 @@ class Operands:
             words = "".join(text[1:-1].split()).replace("-", "+-").lstrip("+").split("+")
             terms = list(map(self._terms.__getitem__, words))
             return terms[0] if len(terms) == 1 else (self.graph.sum(terms), 1)
-        if text[-1] == "]":
+        if text[-1] in ']"⟧':
             return self._calls[text], 1
-        if text[-1] in '"⟧':
-            return self.atom(text), 1
         return self._terms["".join(text.split())]
 
     def _term(self, text: str) -> Value:

@@ -233,7 +233,7 @@ class Sympy(Spelling):
         if piece == _APPLIED:
             return ", Symbol('applied to'), "
         if piece.isdecimal():
-            return self.arithmetic(piece.lstrip("0") or "0")
+            return self.arithmetic(piece)
         if not re.match(f'{NAME}|"', piece):
             return self._punctuation.get(piece, piece)
         if re.fullmatch(self.FREE, piece):

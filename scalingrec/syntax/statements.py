@@ -163,7 +163,9 @@ class Statements:
             token = self._items[index]
             word = token.rstrip("^").strip()
             ends = word in (";", ")", "]", "}") or (word == "," and not keyword)
-            breaks = index > first and "\n" in parts(token)[0] and not (keyword or self._in_list)
+            blanks, operator, signs, _ = parts(token)
+            goes_on = keyword or (self._in_list and (operator or signs))
+            breaks = index > first and "\n" in blanks and not goes_on
             if not brackets and (ends or breaks):
                 return None
             brackets += depth_change(token)
@@ -181,6 +183,8 @@ class Statements:
             left = normal_form(text.rstrip(), self._expressions.replacements)
         except Malformed as error:
             raise error.at(self._source, start) from None
+        if left[0] in "{+":
+            raise self._source.error(start, "this cannot be the left side of a rule")
         self._index = arrow + 1
         right = self._item(depth + 1)
         # A name that was used before its assignment stays a symbol, as it was there.

@@ -23,14 +23,16 @@ from scalingrec.syntax.kira import (
     looks_like_kira,
 )
 from scalingrec.syntax.layout import Layout, Rule, basis_label
-from scalingrec.syntax.names import natural_key, to_integer
+from scalingrec.syntax.names import NAME, natural_key, to_integer
 from scalingrec.syntax.operands import Cache
 from scalingrec.syntax.source import FileName, Source, brief, load
 from scalingrec.syntax.statements import Statements
 from scalingrec.syntax.substitutions import substituting
-from scalingrec.syntax.terms import head_of, variable_names
+from scalingrec.syntax.terms import variable_names
 
 _SAMPLE_BYTES = 1 << 20
+_INTEGERS = "-?[0-9]++(?:, -?[0-9]++)*+"
+_INDEXED = re.compile(rf"({NAME})\[(?:(.*?), )??({_INTEGERS}|\{{{_INTEGERS}\}})\]")
 
 
 class Unknown(NamedTuple):
@@ -47,21 +49,14 @@ class Unknown(NamedTuple):
 
     @classmethod
     def of(cls, text: str) -> Unknown:
-        head = head_of(text)
-        arguments = text[len(head) + 1 : -1]
-        if head == WEIGHT and re.fullmatch("[0-9]+", arguments):
-            return cls(text, head, (), to_integer(arguments))
-        # The indices are the last list of integers, or else the integers at the end.
-        labels, _, last = arguments.removesuffix("}").rpartition("{")
-        words = last.split(", ") if head else []
-        count = len(words)
-        while count and re.fullmatch("-?[0-9]+", words[count - 1]):
-            count -= 1
-        if not head or (count and arguments != last):
+        indexed = _INDEXED.fullmatch(text)
+        if indexed is None:
             return cls(text, text, (), None)
-        labels = labels.removesuffix(", ") or ", ".join(words[:count])
-        indices = tuple(map(to_integer, words[count:]))
-        return cls(text, f"{head}[{labels}]" if labels else head, indices, None)
+        name, labels, numbers = indexed.groups()
+        if name == WEIGHT and not labels and numbers.isdecimal():
+            return cls(text, name, (), to_integer(numbers))
+        indices = tuple(map(to_integer, numbers.strip("{}").split(", ")))
+        return cls(text, f"{name}[{labels}]" if labels else name, indices, None)
 
     def __str__(self) -> str:
         return self.text

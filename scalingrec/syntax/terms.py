@@ -15,7 +15,8 @@ from scalingrec.syntax.source import Source, brief
 MAX_DEPTH = 64
 
 PIECE = re.compile(rf"{NAME}[\[(?]?|[0-9]+|{STRING}|\S")
-_INDEXED = re.compile(rf"({NAME})\s*[\[(]((?:\s*-?[0-9]+\s*,)*+\s*-?[0-9]+\s*)[\])]")
+_INDICES = r"(?:\s*+(?:0|-?[1-9][0-9]*+)\s*+,)*+\s*+(?:0|-?[1-9][0-9]*+)\s*+"
+_INDEXED = re.compile(rf"({NAME})(?:\[({_INDICES})\]|\(({_INDICES})\))")
 _LIST_HEADS = ("List", "Tuple")
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 
@@ -40,9 +41,8 @@ def normal_form(text: str, replacements: Mapping[str, str] | None = None) -> str
     ('f[1, -2]', 'GLI["t", {1, 2*(1-y)}]')
     """
     indexed = _INDEXED.fullmatch(text)
-    brackets_match = indexed and text[indexed.start(2) - 1] + text[-1] in ("()", "[]")
-    if indexed and brackets_match and indexed[1] not in _LIST_HEADS:
-        return f"{indexed[1]}[{''.join(indexed[2].split()).replace(',', ', ')}]"
+    if indexed and indexed[1] not in _LIST_HEADS:
+        return f"{indexed[1]}[{''.join((indexed[2] or indexed[3]).split()).replace(',', ', ')}]"
     pieces: list[str] = []
     # Of each open bracket: what closes it in the text, what closes it here, and its piece.
     brackets: list[tuple[str, str, int]] = []
@@ -56,7 +56,7 @@ def normal_form(text: str, replacements: Mapping[str, str] | None = None) -> str
     for match in PIECE.finditer(text):
         piece, last = match[0], match[0][-1]
         if piece in ")]}":
-            complete = after_operand or (pieces and pieces[-1][-1] in "[{")
+            complete = after_operand or (pieces and pieces[-1][-1] in "[{" and pieces[-1] != "][")
             if not complete or not brackets or brackets[-1][0] != piece:
                 raise Malformed(match.start(), f"unexpected '{piece}'")
             _, closing, start = brackets.pop()
@@ -70,7 +70,8 @@ def normal_form(text: str, replacements: Mapping[str, str] | None = None) -> str
             pieces.append(", " if piece == "," else piece)
             after_operand = False
         elif piece == "[" and after_operand:
-            if not (pieces[-1] == "]" or re.fullmatch(NAME, pieces[-1])):
+            is_call = pieces[-1] == "]" and pieces[-2][-1] != "["
+            if not (is_call or re.fullmatch(NAME, pieces[-1])):
                 raise Malformed(match.start(), "unexpected '['")
             pieces[-1] += "["
             brackets.append(("]", "]", len(pieces) - 1))
@@ -81,6 +82,10 @@ def normal_form(text: str, replacements: Mapping[str, str] | None = None) -> str
                 raise Malformed(match.start(), f"{cause} cannot be carried into every format")
             if piece == "[" and pieces and pieces[-1][-1] == "[" and text[match.start() - 1] == "[":
                 raise Malformed(match.start(), "a part [[...]] of a list is not read")
+            if not piece.isprintable():
+                raise Malformed(match.start(), "this string has a line break, or is not UTF-8")
+            if piece.isdecimal():
+                piece = piece.lstrip("0") or "0"
             if after_operand:
                 pieces.append("*")
             after_operand = last not in _CLOSING
@@ -107,7 +112,7 @@ def head_of(term: str) -> str:
 
 
 def read_symbol(text: str) -> str | None:
-    """The normal form of a user's text, if it is one name or one call."""
+    """The normal form of a user's text, if it is one name, string or call."""
     source = Source(text, "")
     try:
         clean(source)
@@ -120,7 +125,7 @@ def read_symbol(text: str) -> str | None:
         if not depth and piece != "[":
             return None
         depth += (piece[-1] == "[") - (piece == "]")
-    return term if re.match(NAME, first) else None
+    return term if re.match(f'{NAME}|"', first) else None
 
 
 def term_for(name: str) -> str:

@@ -112,6 +112,7 @@ def test_horner_form_thousands_of_levels_deep():
         (r"a \[CirclePlus] b", 1, 3, "CirclePlus"),
         ("2*{x}", 1, 3, "a list cannot"),
         ("{x}+1", 1, 4, "a list cannot"),
+        ('1\t"x+1"', 1, 3, "in quotes"),
         ("x == y", 1, 3, "solve"),
         ("x + ComplexInfinity", 1, 5, "not a rational function"),
         ("SeriesData[x, 0, {1}, 0, 1, 1]", 1, 1, "Normal"),

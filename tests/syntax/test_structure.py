@@ -108,6 +108,7 @@ def test_line_breaks(text, values, noted):
         ("(x+1)\n(x+2);", "line 2.*ambiguous"),
         ("a = (x+1)\n(x+2)", "line 2.*ambiguous"),
         ("{x\ny}", "line 2.*missing"),
+        ("{a -> x\n b -> y}", "line 2.*missing"),
         ("(12\n34*x)", "line 2.*no operator"),
         ("a\tb\nc\n", "line 2.*1 entries"),
         ("id f(1) = x;\nid f(2) = y", "line 2.*cut off"),

@@ -14,6 +14,7 @@ from syntax.oracle import converted, exact, functions, polynomial
 from scalingrec.errors import InputError
 from scalingrec.function import Factored, integer_ring
 from scalingrec.syntax import (
+    FORMATS,
     Unknown,
     check_format,
     flat_layout,
@@ -277,15 +278,20 @@ def test_form_finds_no_difference_for_12000_terms(data, expand, tmp_path):
         if (expression(bottom)) id num(d?) = 1;
         if (expression(bottom)) DropCoefficient;
         if (expression(bottom)) DropSymbols;
+        .sort
         #do i = 1, 100
+            Skip top;
             id once den(d?) = d;
             .sort
         #enddo
         Local numerator = {numerator};
         Local denominator = {denominator};
         .sort
-        Local above = top*firstterm_(denominator) - numerator*firstterm_(bottom);
-        Local below = bottom*firstterm_(denominator) - denominator*firstterm_(bottom);
+        Local ours = firstterm_(bottom);
+        Local theirs = firstterm_(denominator);
+        .sort
+        Local above = top*theirs - numerator*ours;
+        Local below = bottom*theirs - denominator*ours;
         Print above, below;"""
     assert run_form(tmp_path, written, program) == "above=0;below=0;"
 
@@ -304,3 +310,10 @@ def test_mathics_loads_results(tmp_path):
         script += f'r = Get["{number}.m"]; Print[Union[Flatten[{{Together[{difference}]}}]]];'
     done = subprocess.run([tool("mathics3"), "-q", "-c", script], cwd=tmp_path, capture_output=True)
     assert done.stdout.decode().split()[:4] == ["{0}"] * 4
+
+
+@pytest.mark.parametrize("format", FORMATS)
+def test_the_manual_shows_what_is_written(format):
+    manual = (Path(__file__).parents[2] / "docs" / "formats.md").read_text(encoding="utf-8")
+    example = re.search("The examples are `(.*)`", manual)[1]
+    assert f"\n{converted(example, format)}```" in manual
