@@ -9,7 +9,7 @@ from typing import Any
 
 import flint
 
-Polynomial = Any  # flint.fmpz_mpoly in `integer_ring`
+from scalingrec.factoring import Polynomial, Powers, pieces, regrouped
 
 
 def integer_ring(n_variables: int) -> Any:
@@ -21,9 +21,10 @@ def integer_ring(n_variables: int) -> Any:
 class Factored:
     """``content * product(factor ** power)`` in a form that depends on the function alone.
 
-    Over the rationals the factors are irreducible, primitive, distinct and sorted, and lead with
-    a positive coefficient; zero has no factors. An image modulo a prime has content 1 (or 0), and
-    at most a numerator and a monic denominator, whose coefficients lie in ``range(modulus)``.
+    Over the rationals the factors are coprime, primitive and sorted, and lead with a positive
+    coefficient; zero has no factors. They are irreducible unless their degree is very high: see
+    `regrouped`. An image modulo a prime has content 1 (or 0), and at most a numerator and a monic
+    denominator, whose coefficients lie in ``range(modulus)``.
     """
 
     n_variables: int
@@ -42,27 +43,18 @@ class Factored:
         >>> f.content, f.factors
         (Fraction(-2, 1), ((x0 - x1, 1), (x0 + x1, -1)))
         """
-        irreducible = []
+        found = []
         for polynomial, power in factors:
-            number, parts = polynomial.factor()
-            content *= Fraction(int(number)) ** power
-            irreducible += [(part, int(times) * power) for part, times in parts]
-        return cls.of_irreducible(n_variables, content, irreducible)
+            number, parts = pieces(polynomial)
+            content *= Fraction(number) ** power
+            found += [(part, times * power) for part, times in parts]
+        return cls.of_pieces(n_variables, content, found)
 
     @classmethod
-    def of_irreducible(
-        cls, n_variables: int, content: Fraction, factors: Iterable[tuple[Polynomial, int]]
-    ) -> Factored:
-        """As `of`, for factors that are irreducible, primitive and lead with a positive term."""
-        merged: list[list[Any]] = []
-        for polynomial, power in factors if content else ():
-            twin = next((pair for pair in merged if pair[0] == polynomial), None)
-            if twin is None:
-                merged.append([polynomial, power])
-            else:
-                twin[1] += power
-        merged.sort(key=lambda pair: _Place(pair[0]))
-        return cls(n_variables, content, tuple((f, power) for f, power in merged if power))
+    def of_pieces(cls, n_variables: int, content: Fraction, factors: Powers) -> Factored:
+        """As `of`, for factors that are taken from other results."""
+        ordered = sorted(regrouped(factors), key=lambda pair: _Place(pair[0])) if content else []
+        return cls(n_variables, content, tuple(ordered))
 
     def expanded(self) -> tuple[Polynomial, Polynomial]:
         """The numerator and the denominator, coprime over the integers."""

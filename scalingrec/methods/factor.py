@@ -9,6 +9,7 @@ from math import prod
 
 import numpy as np
 
+from scalingrec.factoring import HIGHEST_FACTORED
 from scalingrec.field.prime_field import Field, Indices
 from scalingrec.field.primes import descending_primes
 from scalingrec.field.rationals import primitive_multiple
@@ -61,6 +62,8 @@ def split(polynomial: Multivariate, field: Field) -> list[tuple[Factor, int]]:
     A factor may split modulo the prime alone, as ``5*z^2 - 1`` can. Its parts do not lift, so
     products of the parts that did not are tried, the largest and the smallest products first.
     """
+    if max(polynomial.degrees()) > HIGHEST_FACTORED:
+        return [(Factor.lifted(Terms.of(polynomial), field), 1)]
     found: list[tuple[Factor, int]] = []
     stubborn: dict[int, dict[Factor, Multivariate]] = {}
     for part, power in polynomial.factor()[1]:

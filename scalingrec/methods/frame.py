@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
 from math import prod
 from random import Random
 
@@ -11,7 +10,7 @@ import numpy as np
 
 from scalingrec.field.prime_field import Field, Vector
 from scalingrec.field.vectors import powers, progression
-from scalingrec.methods.track import Task, Track, Undefined
+from scalingrec.methods.track import Progression, Task, Track, Undefined
 
 SURVEY, FACTORS, INTERPOLATION, LIFT, CHECK = "survey", "factors", "interpolation", "lift", "check"
 
@@ -105,26 +104,23 @@ class Frame:
         key = earlier, variable, i
         if key not in self._tracks:
             start, ratio = self.anchor.copy(), np.ones(self.n_variables, np.uint64)
-            start[variable] = (
-                int(start[variable]) * pow(self.step, i, self.field.prime) % self.field.prime
-            )
+            t = pow(self.step, i, self.field.prime)
+            start[variable] = int(start[variable]) * t % self.field.prime
             ratio[list(earlier)] = self.ratios[list(earlier)]
-            track = self.track(
-                key, INTERPOLATION, partial(progression, start, ratio, m=self.field.m)
-            )
+            track = self.track(key, INTERPOLATION, Progression(start, ratio, self.field))
             if ("slice", variable) in self._tracks:
                 track.borrow(self._tracks["slice", variable], i)
         return self._tracks[key]
 
     def diagonal(self) -> Track:
         """Point ``j`` is ``direction * ratios ** j``."""
-        points = partial(progression, self.direction, self.ratios, m=self.field.m)
+        points = Progression(self.direction, self.ratios, self.field)
         return self.track("diagonal", INTERPOLATION, points)
 
     def _scaled_by_t(self, variables: Sequence[int]) -> Callable[[int], Vector]:
         ratio = np.ones(self.n_variables, np.uint64)
         ratio[list(variables)] = self.step
-        return partial(progression, self.anchor, ratio, m=self.field.m)
+        return Progression(self.anchor, ratio, self.field)
 
     def _through_anchor(self, key: object, stage: str, points: Callable[[int], Vector]) -> Track:
         track = self.track(key, stage, points)

@@ -17,7 +17,6 @@ from scalingrec.methods.profile import Profile, Side
 
 _MOST_MONOMIALS = 36  # in a quadratic factor; with more, its coefficients must be too small
 _MOST_PAIRED = 8  # roots that are tried in pairs as those of a quadratic factor
-_HIGHEST_SPLIT = 200  # degree of a univariate factor that is split further
 
 
 class Hunt:
@@ -66,7 +65,7 @@ class Hunt:
         exponents = np.zeros((len(powers), self._frame.n_variables), np.int64)
         exponents[:, variable] = powers
         terms = Terms(exponents, coefficients[powers])
-        if common.degree() > _HIGHEST_SPLIT or len(powers) <= common.degree() // 2 + 1:
+        if len(powers) <= common.degree() // 2:  # the parts would have more terms
             return [Factor.lifted(terms, field)]
         return [factor for factor, _ in split(terms.to_flint(field), field)]
 

@@ -63,11 +63,11 @@ class Lift:
             pieces = {whole: 1} if self._eager else in_pieces(whole)
             factors.update({piece: sign * power for piece, power in pieces.items()})
             content /= Fraction(denominator) ** sign
-        irreducible = []
+        found = []
         for factor, power in factors.items():
             content *= factor.factored.content**power
-            irreducible += [(p, times * power) for p, times in factor.factored.factors]
-        return Factored.of_irreducible(n_variables, content, irreducible)
+            found += [(p, times * power) for p, times in factor.factored.factors]
+        return Factored.of_pieces(n_variables, content, found)
 
     def include(self, images: Mapping[int, Vector], field: Field) -> None:
         """Take in each part's coefficients modulo one more prime."""

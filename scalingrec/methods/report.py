@@ -79,7 +79,7 @@ def describe(profile: Profile, shapes: list[Shape]) -> OutputReport:
         sides[0],
         sides[1],
         profile.strides,
-        Factored.of_irreducible(n, Fraction(1), factors),
+        Factored.of_pieces(n, Fraction(1), factors),
         [
             Homogeneity(list(w), top - bottom)
             for w, (top, bottom) in degrees.items()

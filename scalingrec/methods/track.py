@@ -12,7 +12,9 @@ from typing import TYPE_CHECKING, NamedTuple, TypeVar
 import numpy as np
 
 from scalingrec.field.prime_field import Field, Mask, Setback, Vector
-from scalingrec.field.vectors import divide, divide_by_powers
+from scalingrec.field.terms import Terms, monomials
+from scalingrec.field.vandermonde import power_sums
+from scalingrec.field.vectors import divide, divide_by_powers, multiply, progression
 
 if TYPE_CHECKING:
     from scalingrec.methods.factor import Factor
@@ -22,6 +24,7 @@ Request = Sequence[tuple["Track", int]]
 Task = Generator[Request, None, Result]
 
 _NO_VALUES: Vector = np.zeros(0, np.uint64)
+_FEW_TERMS = 40
 
 
 class Undefined(Setback):
@@ -34,6 +37,23 @@ class Sample(NamedTuple):
 
     values: Vector
     defined: Mask
+
+
+class Progression(NamedTuple):
+    """The points ``start * ratio ** j``."""
+
+    start: Vector
+    ratio: Vector
+    field: Field
+
+    def __call__(self, count: int) -> Vector:
+        return progression(self.start, self.ratio, count, self.field.m)
+
+    def values_of(self, terms: Terms, first: Vector, count: int) -> Vector:
+        """A polynomial's values from the point ``first`` on are power sums, which are quick."""
+        at_first, nodes = (monomials(terms.exponents, x, self.field.m) for x in (first, self.ratio))
+        weights = multiply(terms.coefficients, at_first, self.field.m)
+        return power_sums(weights, nodes, count, self.field)
 
 
 class Track:
@@ -101,7 +121,11 @@ class Track:
     def values_of(self, factor: Factor, count: int) -> Vector:
         known = self._factor_values.get(factor, _NO_VALUES)
         if len(known) < count:
-            more = factor.modulo(self.field).at(self.points()[len(known) :], self.field)
+            terms, points = factor.modulo(self.field), self.points()[len(known) :]
+            if isinstance(self.first_points, Progression) and len(terms.exponents) > _FEW_TERMS:
+                more = self.first_points.values_of(terms, points[0], len(points))
+            else:
+                more = terms.at(points, self.field)
             known = self._factor_values[factor] = np.concatenate([known, more])
         return known[:count]
 

@@ -1,0 +1,109 @@
+"""Factoring over the integers, kept away from the cases on which FLINT takes hours."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable
+from math import prod
+from typing import Any
+
+Polynomial = Any  # flint.fmpz_mpoly
+Powers = list[tuple[Polynomial, int]]
+
+HIGHEST_FACTORED = 256  # degree in a variable; x^480 - 1 takes ten seconds, x^840 - 1 minutes
+_SHIFTED_FROM = 20  # total degree
+_SHIFTS = 37, 43
+
+
+def pieces(polynomial: Polynomial) -> tuple[int, Powers]:
+    """A number, and powers of primitive polynomials that lead with a positive coefficient.
+
+    Each of these is irreducible, or else free of squares and of a degree too high to factor.
+    """
+    if _too_high([polynomial]):
+        number, parts = polynomial.factor_squarefree()
+        found = [
+            (p, k) for part, k in parts for p in ([part] if _too_high([part]) else _split(part))
+        ]
+        return int(number), [(p, int(k)) for p, k in found]
+    number, parts = _factor(polynomial)
+    return int(number), [(part, int(power)) for part, power in parts]
+
+
+def _split(square_free: Polynomial) -> list[Polynomial]:
+    return [part for part, _ in _factor(square_free)[1]]
+
+
+def _factor(polynomial: Polynomial) -> tuple[Any, Powers]:
+    used = [variable for variable, degree in enumerate(polynomial.degrees()) if degree > 0]
+    if len(used) != 2 or polynomial.total_degree() < _SHIFTED_FROM:
+        return polynomial.factor()
+    if _surely_irreducible(polynomial, *used):
+        number, primitive = polynomial.primitive()
+        sign = 1 if primitive.leading_coefficient() > 0 else -1
+        return sign * number, [(sign * primitive, 1)]
+    # With two variables FLINT sets one to 0, 1, ..., where real functions have many more factors
+    # than they should, and then tries all the ways to combine these.
+    variables = polynomial.context().gens()
+    shifts = dict(zip(used, _SHIFTS, strict=True))
+    there, back = (
+        [x + sign * shifts.get(v, 0) for v, x in enumerate(variables)] for sign in (1, -1)
+    )
+    number, parts = polynomial.compose(*there).factor()
+    return number, [(part.compose(*back), power) for part, power in parts]
+
+
+def _surely_irreducible(polynomial: Polynomial, x: int, y: int) -> bool:
+    """A factor with x in it would show for a fixed y, and one without for every fixed x."""
+    fixed = polynomial.subs({y: _SHIFTS[0]})
+    first, second = (polynomial.subs({x: value}) for value in _SHIFTS)
+    return (
+        fixed.degrees()[x] == polynomial.degrees()[x]
+        and [power for _, power in fixed.factor()[1]] == [1]
+        and first.gcd(second).total_degree() == 0
+    )
+
+
+def _too_high(polynomials: Iterable[Polynomial]) -> bool:
+    """Of their product."""
+    degrees = zip(*(polynomial.degrees() for polynomial in polynomials), strict=True)
+    return any(sum(column) > HIGHEST_FACTORED for column in degrees)
+
+
+def regrouped(powers: Powers) -> Powers:
+    """Pieces of several polynomials, in a form that depends on their product alone.
+
+    Equal pieces are merged. Then all those of one power, single variables aside, are irreducible
+    if their product is low enough to factor, and are multiplied together if it is not.
+    """
+    merged: Powers = []
+    for polynomial, power in powers:
+        place = next((k for k, (other, _) in enumerate(merged) if other == polynomial), None)
+        if place is not None:
+            power += merged.pop(place)[1]
+        if power:
+            merged.append((polynomial, power))
+    sums = [(polynomial, power) for polynomial, power in merged if len(polynomial) > 1]
+    if not _too_high(polynomial for polynomial, _ in sums):
+        return merged
+    groups = defaultdict(list)
+    for polynomial, power in _coprime(sums):
+        groups[power].append(polynomial)
+    merged = [(polynomial, power) for polynomial, power in merged if len(polynomial) == 1]
+    for power, group in groups.items():
+        parts = [prod(group)] if _too_high(group) else [p for part in group for p in _split(part)]
+        merged += [(part, power) for part in parts]
+    return merged
+
+
+def _coprime(powers: Powers) -> Powers:
+    """Split square-free polynomials at their common factors, and add up the powers of those."""
+    done: Powers = []
+    for polynomial, power in powers:
+        refined = []
+        for other, other_power in done:
+            common = polynomial.gcd(other)
+            polynomial /= common
+            refined += [(other / common, other_power), (common, other_power + power)]
+        done = [(p, k) for p, k in [*refined, (polynomial, power)] if k and not p.is_one()]
+    return done
