@@ -7,6 +7,7 @@ resumed once they are. It never calls the black box.
 from __future__ import annotations
 
 from collections.abc import Callable, Generator, Mapping, Sequence
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 import numpy as np
@@ -39,7 +40,8 @@ class Sample(NamedTuple):
     defined: Mask
 
 
-class Progression(NamedTuple):
+@dataclass(frozen=True)
+class Progression:
     """The points ``start * ratio ** j``."""
 
     start: Vector
