@@ -88,6 +88,10 @@ class Frame:
         """The anchor multiplied by ``t``."""
         return self._through_anchor("ray", SURVEY, self._scaled_by_t(range(self.n_variables)))
 
+    def anchor_again(self) -> Track:
+        """The anchor over and over."""
+        return self._through_anchor("again", SURVEY, self._scaled_by_t([]))
+
     def line(self) -> Track:
         """``anchor + (t - 1) * direction``."""
         field, direction = self.field, self.direction

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from scalingrec.errors import ReconstructionError
 from scalingrec.field.jit import Kernel
 from scalingrec.field.prime_field import Setback, Univariate, Vector
 from scalingrec.field.recurrence import recurrence, roots_among
@@ -17,6 +18,7 @@ from scalingrec.methods.track import Quotient, Sample, Task, Track, further
 Ratio = tuple[Univariate, Univariate]
 
 _FIRST_TRY = 16  # points on which an output is tried before all that another one has paid for
+_SUSPICIOUS = 700  # points with no fit, after which the anchor is probed again
 _SPARSE_TRIES = range(12, 600)  # points on which it is tried as a few terms of high degree
 
 
@@ -61,10 +63,23 @@ class Fitter:
                     break
                 if count == prime - 1:
                     raise Setback("the prime has too few points for this degree")
+                if count > _SUSPICIOUS:
+                    yield from self._test_determinism(quotient)
                 # An eighth more at a time wastes few probes, and takes few rounds.
                 more = min(1 + count // 8, self._most - n_defined, prime - 1 - count)
                 count = further(count, more, n_defined + more)
                 yield [(track, count)]
+
+    def _test_determinism(self, quotient: Quotient) -> Task[None]:
+        """Two probes can spare thousands. Three values at one point are no single corrupt one."""
+        again = self._frame.anchor_again()
+        yield [(again, 3)]
+        values, defined = quotient.read(again, 3)
+        if len(set(values[defined].tolist())) == 3:
+            raise ReconstructionError(
+                f"the black box is not deterministic: output {quotient.output + 1} took three "
+                "values at one point, so it would pass any limit on the degree (--max-degree)"
+            )
 
     def _try(self, sample: Sample) -> Ratio | None:
         field, count = self._frame.field, len(sample.values)

@@ -73,6 +73,7 @@ def test_a_box_that_is_not_deterministic():
     random = Random(0)
     box = Altered([(x, y)], lambda values, prime, *_: [random.randrange(prime)])
     fail(box, LimitError, "--max-degree.*not deterministic", max_degree=100)
+    assert fail(box, ReconstructionError, "not deterministic.*three values")[1].probes < 2500
 
 
 def test_a_box_that_changes_with_the_prime():
