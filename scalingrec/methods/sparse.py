@@ -59,8 +59,10 @@ def interpolate(
         if probed:
             dense = sum(len(side.values) for side in sides) > 0.7 * room
             growth = _GROWTH_IF_DENSE if dense else _GROWTH_IF_SPARSE
-        # An early test is there to save the later stages from building on a wrong one.
-        if k == stages[-1] != stages[0] or (probed and room > _WORTH_A_TEST):
+        # An early test saves the later stages from building on a wrong one. The last is needed
+        # unless the image is one slice, which the survey has tested.
+        last = k == stages[-1] and (probed or len(stages) > 1)
+        if last or (probed and room > _WORTH_A_TEST):
             spare = frame.scattered(("spare", k), INTERPOLATION, order[: k + 1])
             yield from _image(sides, frame).test(quotient, spare)
     return _image(sides, frame)

@@ -26,6 +26,7 @@ FUNCTIONS = {
     "common factor": ((x + y) * (x - z), (x + y) ** 2 * z),
     "long coefficients": (3**200 * x + y + 5**90, 7**150 * z + x + 11**40),
     "multiple of the first primes": (prod(PRIMES) * x * y + z, z + 1),
+    "one variable, a term hidden": (3**99 * x**2 + PRIMES[0] * x + 1, 5**80 * x + 7**60),
     "all a multiple": (prod(PRIMES) * (x + y), z + 1),
     "prime below": (x + y, PRIMES[0] * PRIMES[1]),
     "later prime below": (3**100 * x + y, PRIMES[1]),
