@@ -11,18 +11,16 @@ from scalingrec.field.euclid import euclid
 from scalingrec.field.prime_field import Field, Setback
 from scalingrec.function import Factored, integer_ring
 from scalingrec.methods import scaling, sparse
-from scalingrec.methods.factor import split
 from scalingrec.methods.frame import INTERPOLATION, Frame
 from scalingrec.methods.image import Image
 from scalingrec.methods.later import next_image
-from scalingrec.methods.lift import Lift, divided, multiplied
+from scalingrec.methods.lift import Lift, multiplied
 from scalingrec.methods.options import Options
 from scalingrec.methods.plan import (
     Plan,
     choose,
     degrees_of,
     find_factors,
-    leaders_of,
     plan_scaling,
     plan_sparse,
 )
@@ -30,6 +28,7 @@ from scalingrec.methods.pool import Pool
 from scalingrec.methods.primes import Primes
 from scalingrec.methods.prober import Prober
 from scalingrec.methods.profile import Profile
+from scalingrec.methods.sharing import Sharing
 from scalingrec.methods.survey import Survey, survey_slices
 from scalingrec.methods.track import Task
 from scalingrec.methods.verify import Verifier
@@ -46,7 +45,6 @@ class Attempt:
         self._frame = primes.frame(0)
         self._pool = Pool(self._frame)
         self._verifier = Verifier(primes.check, options.prime_bits, options.modulus is not None)
-        self._leading: set[int] = set()  # outputs for whose denominators others are waiting
 
     def survey(self, outputs: Sequence[int] | None) -> Survey:
         arguments = self._prober, self._frame, outputs
@@ -74,8 +72,7 @@ class Attempt:
         plan = self.plan(survey.profiles)
         self._prober.expect(INTERPOLATION, plan.probes)
         profiles = sorted(survey.profiles, key=Profile.room)
-        waits = leaders_of(profiles)
-        self._leading = {leader for leaders in waits.values() for leader in leaders}
+        sharing = Sharing(self._pool, profiles)
 
         def guarded(output: int, task: Task[Factored]) -> Task[None]:
             try:
@@ -83,23 +80,18 @@ class Attempt:
             except (Setback, LimitError) as error:
                 outcome = error
             finally:
-                self._leading.discard(output)
+                sharing.release(output)
             report(output, outcome)
 
         zero = Factored(n, Fraction(0), (), self._options.modulus)
         tasks = [guarded(output, self._checked(output, zero)) for output in survey.zeros]
-        tasks += [guarded(p.output, self._solve(p, plan, waits[p.output])) for p in profiles]
+        tasks += [guarded(p.output, self._solve(p, plan, sharing)) for p in profiles]
         self._prober.run_together(tasks)
 
-    def _solve(self, profile: Profile, plan: Plan, leaders: list[int]) -> Task[Factored]:
+    def _solve(self, profile: Profile, plan: Plan, sharing: Sharing) -> Task[Factored]:
         field = self._frame.field
-        while self._leading.intersection(leaders):
-            yield ()
-        if leaders:
-            self._pool.apply(profile)
-        image = yield from self._first_image(profile, plan)
-        if profile.output in self._leading:
-            image = self._share_denominator(profile, image)
+        yield from sharing.receive(profile)
+        image = sharing.give(profile, (yield from self._first_image(profile, plan)))
         if self._options.modulus:
             function = _as_function(multiplied(image, profile.factors, field), field)
             return (yield from self._checked(profile.output, function))
@@ -111,14 +103,6 @@ class Attempt:
         if plan.scaling and len(profile.variables()) > 1:  # else a slice is the whole function
             return scaling.reconstruct_image(quotient, frame, plan.scaling, degrees_of(profile))
         return sparse.interpolate(quotient, frame, plan.shapes(profile, frame.field), plan.order)
-
-    def _share_denominator(self, profile: Profile, image: Image) -> Image:
-        field = self._frame.field
-        factors = dict(split(image.bottom.to_flint(field), field))
-        self._pool.add(factors)
-        self._leading.remove(profile.output)
-        profile.factors.update({factor: -power for factor, power in factors.items()})
-        return Image(image.top, divided(image.bottom, factors, field))
 
     def _settle(self, lift: Lift, profile: Profile, plan: Plan) -> Task[Factored]:
         """Take prime after prime until the guess is complete and passes the check."""

@@ -47,6 +47,10 @@ class Factor:
             self._images[field.prime] = Terms(self.exponents, np.array(residues, np.uint64))
         return self._images[field.prime]
 
+    @property
+    def total_degree(self) -> int:
+        return int(self.exponents.sum(axis=1).max())
+
     @cached_property
     def polynomial(self) -> Polynomial:
         return from_arrays(integer_ring(self.exponents.shape[1]), self.exponents, self.coefficients)

@@ -35,7 +35,7 @@ class Hunt:
     def search(self, profile: Profile, side: Side) -> None:
         """Add to the pool the univariate, linear and quadratic factors of one side."""
         self._pool.apply(profile)
-        if side.is_constant or _signature(side.line) in self._searched:
+        if side.is_constant or side.signature() in self._searched:
             return
         for variable in range(self._frame.n_variables):
             self._pool.add(self._univariate(side, variable))
@@ -47,7 +47,7 @@ class Hunt:
                     if (side.line % divisor).is_zero():
                         self._pool.add(self._relation(monomials, divisor, side.line))
                         self._pool.apply(profile)
-        self._searched.add(_signature(side.line))
+        self._searched.add(side.signature())
 
     def _univariate(self, side: Side, variable: int) -> list[Factor]:
         """The common part of a slice and the line, both as polynomials in the variable itself."""
@@ -122,7 +122,3 @@ class Hunt:
         bits = sum(abs(c).bit_length() for c in coefficients)
         exact = bits + len(used) + 10 < divisor.degree() * prime.bit_length()
         return [Factor(exponents, [coefficients[k] for k in used], exact)]
-
-
-def _signature(polynomial: Univariate) -> bytes:
-    return coefficients_of(polynomial * (1 / polynomial.leading_coefficient())).tobytes()

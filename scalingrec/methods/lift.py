@@ -160,6 +160,10 @@ def divided(terms: Terms, factors: Mapping[Factor, int], field: Field) -> Terms:
     """A polynomial over powers of factors that divide it."""
     if not factors:
         return terms
+    [(factor, power), *others] = factors.items()
+    if not others and power == 1 and factor.exponents is terms.exponents:  # a multiple of it
+        ratio = int(terms.coefficients[0]) * field.inverse(factor.coefficients[0])
+        return Terms.constant(ratio % field.prime, terms.exponents.shape[1])
     rest = terms.to_flint(field)
     for factor, power in factors.items():
         rest //= factor.modulo(field).to_flint(field) ** power

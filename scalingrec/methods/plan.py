@@ -136,23 +136,3 @@ def _is_dense(prober: Prober, frame: Frame, profile: Profile) -> bool:
     prober.run(fitter.task())
     ratio = fitter.ratios.get(profile.output, ())
     return [np.count_nonzero(coefficients_of(side)) - 1 for side in ratio] == degrees
-
-
-def leaders_of(profiles: Sequence[Profile]) -> dict[int, list[int]]:
-    """For each output, the earlier ones that will reveal part of its denominator, by the line."""
-    leaders: list[Profile] = []
-    waits: dict[int, list[int]] = {}
-    for profile in profiles:
-        rest, waits[profile.output] = profile.bottom.line, []
-        if rest is None:
-            continue
-        for leader in leaders:
-            if rest.degree() < 1:
-                break
-            if rest.gcd(leader.bottom.line).degree():
-                waits[profile.output].append(leader.output)
-                while (common := rest.gcd(leader.bottom.line)).degree():
-                    rest //= common
-        if rest.degree() > 0:
-            leaders.append(profile)
-    return waits

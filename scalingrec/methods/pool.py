@@ -41,8 +41,7 @@ class Pool:
             for variable, degree in enumerate(degrees)
             if degree
         }
-        total = int(factor.exponents.sum(axis=1).max())
-        return Trace(self._along(factor, self.frame.line(), total), slices)
+        return Trace(self._along(factor, self.frame.line(), factor.total_degree), slices)
 
     def _along(self, factor: Factor, track: Track, degree: int) -> Univariate:
         field = self.frame.field

@@ -6,8 +6,6 @@ from dataclasses import dataclass, field
 from math import comb, prod
 from typing import NamedTuple
 
-import numpy as np
-
 from scalingrec.field.prime_field import Univariate, coefficients_of
 from scalingrec.methods.factor import Factor
 from scalingrec.methods.track import Quotient
@@ -41,6 +39,10 @@ class Side:
     def is_constant(self) -> bool:
         return not any(self.degrees)
 
+    def signature(self) -> bytes:
+        """The same for sides that agree on the line, up to a number."""
+        return coefficients_of(self.line * (1 / self.line.leading_coefficient())).tobytes()
+
     def room(self) -> int:
         """A quick bound on the number of terms, to rank outputs by."""
         degrees = [degree for degree in self.degrees if degree]
@@ -70,7 +72,7 @@ class Side:
 
 
 def _count_terms(polynomial: Univariate) -> int:
-    return int(np.count_nonzero(coefficients_of(polynomial)))
+    return sum(map(bool, polynomial.coeffs()))
 
 
 @dataclass

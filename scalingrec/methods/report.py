@@ -60,7 +60,7 @@ def describe(profile: Profile, shapes: list[Shape]) -> OutputReport:
     sides = []
     for k, sign in enumerate((1, -1)):
         found = sum(
-            sign * power * int(factor.exponents.sum(axis=1).max())
+            sign * power * factor.total_degree
             for factor, power in profile.factors.items()
             if sign * power > 0
         )

@@ -17,6 +17,7 @@ from scalingrec.methods.profile import Side
 Weights = tuple[int, ...]
 
 _EVIDENCE_BITS = 16
+_ONE: Vector = np.ones(1, np.uint64)
 
 
 class Support(Protocol):
@@ -48,8 +49,8 @@ class Shape:
         self, side: Side, field: Field, weights: Sequence[Weights] = (), order: Sequence[int] = ()
     ) -> None:
         self._side, self._field = side, field
-        dense = [coefficients_of(polynomial) for polynomial in side.slices]
-        self.powers = [np.flatnonzero(coefficients) for coefficients in dense]
+        dense = [coefficients_of(p) if p.degree() else _ONE for p in side.slices]
+        self.powers = [coefficients.nonzero()[0] for coefficients in dense]
         self._slices = [c[powers] for c, powers in zip(dense, self.powers, strict=True)]
         self._ends = [(int(powers[0]), int(powers[-1])) for powers in self.powers]
         self.homogeneities = self._homogeneities(weights, order)
@@ -107,6 +108,8 @@ class Shape:
         Otherwise their sum is a random residue, so this is a test at a random point.
         """
         least, most = self._reach(weights, range(len(weights)))
+        if least == most:
+            return None
         total = sum(w * slope for w, slope in zip(weights, self._slopes, strict=True))
         degree = least + (total - least) % self._field.prime
         if least < degree < most and (most - least) << _EVIDENCE_BITS < self._field.prime:

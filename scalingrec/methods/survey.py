@@ -6,11 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from math import gcd
 
-import numpy as np
-
 from scalingrec.field.euclid import euclid
 from scalingrec.field.jit import Kernel
-from scalingrec.field.prime_field import Setback, coefficients_of
+from scalingrec.field.prime_field import Setback
 from scalingrec.methods.frame import Frame
 from scalingrec.methods.prober import Prober
 from scalingrec.methods.profile import Profile, Side
@@ -65,7 +63,7 @@ def _profile(output: int, ratios: list[Ratio]) -> Profile:
     strides = [0] * len(ratios)
     for side, lows in zip(sides, lowest, strict=True):
         for variable, polynomial in enumerate(side.slices):
-            powers = np.flatnonzero(coefficients_of(polynomial)).tolist()
+            powers = [e for e, c in enumerate(polynomial.coeffs()) if c]
             lows.append(powers[0])
             strides[variable] = gcd(strides[variable], *(e - powers[0] for e in powers))
             side.gapped |= len(powers) <= powers[-1] - powers[0]
