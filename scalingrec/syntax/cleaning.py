@@ -72,27 +72,26 @@ def clean(source: Source, symbols: Collection[str] = ()) -> Dialect:
 def _remove_comments(source: Source) -> None:
     if "(*" not in source.text:
         return
-    outside, inside = re.compile(rf"\(\*|{STRING}|\""), re.compile(r"\(\*|\*\)")
+    outside, inside = re.compile(rf"\(\*|{STRING}"), re.compile(r"\(\*|\*\)")
     text, parts, done, position = source.text, [], 0, 0
     while opening := outside.search(text, position):
         position = opening.end()
-        if opening[0] == '"':
-            break  # No quote closes it: the parser says so.
-        depth = int(opening[0] == "(*")
+        if opening[0] != "(*":
+            continue
+        depth = 1
         while depth:
             mark = inside.search(text, position)
             if mark is None:
                 raise source.error(opening.start(), "this comment is never closed")
             depth += 1 if mark[0] == "(*" else -1
             position = mark.end()
-        if opening[0] == "(*":
-            parts += [text[done : opening.start()], blanked(text[opening.start() : position])]
-            done = position
+        parts += [text[done : opening.start()], blanked(text[opening.start() : position])]
+        done = position
     source.text = "".join(parts) + text[done:]
 
 
 def _refuse_boxes(source: Source) -> None:
-    marks = ("\\!\\(", "\\(\\*", "Box[", "BoxData[", "Notebook[")
+    marks = ("\\!\\(", "\\(\\*", "Box[", "BoxData[", "Notebook[")  # quicker than the pattern
     if any(mark in source.text for mark in marks):
         boxes = r"\\!\\\(|\\\(\\\*|\b(?:(?:Row|Fraction|Su\w{1,12}script)Box|BoxData|Notebook)\["
         if found := re.search(boxes, source.text):
@@ -148,7 +147,7 @@ def _mark_products(source: Source, symbols: Collection[str], dialect: Dialect) -
     with_comma = re.findall(rf"({NAME})(?:\((?=((?:[^(),]++|\([^()]*+\))*+,)))?", text)
     simple = re.findall(rf"({NAME})(?:\((?=(\s*+-?\w*+\s*+\))))?", text)
     calls = {head for head, evidence in with_comma if evidence}
-    likely = {head for head, evidence in simple if evidence or ":=" in text}
+    likely = set(heads) if ":=" in text else {head for head, evidence in simple if evidence}
     likely |= {head for head in heads if re.fullmatch(f"num|den|rat|Matrix|{FUNCTIONS}", head)}
     factors = heads - calls - (likely - words - set(symbols))
 

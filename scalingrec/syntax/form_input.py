@@ -14,7 +14,7 @@ _DECLARATION = (
     r"|dimension|polyratfun|format|print|on|off|brackets?)\b|[sf](?=[\s,])"
 )
 _PROGRAM = (
-    r"(?:\A|;)\s*+(?:[#*].*+\s*+)*+"
+    r"(?:\A|;)\s*+(?:[#*].*+\s*+){0,100}+"
     rf"(?:\.(?:sort|end)\b|{DEFINITION}[^=;{{}}]{{0,400}}+=(?!=))"
 )
 _LOG = r"\A\s*+T?FORM \d|\nTime = .* Generated terms|sec out of .* sec\s*+\Z"

@@ -40,12 +40,8 @@ class Lines:
     def goes_on(self, first: int, index: int, in_rule: bool) -> bool:
         """Whether the token at `index` adds to the expression that began at `first`."""
         blanks, operator, signs, operand = parts(self._tokens.items[index])
-        if (
-            operator
-            or not operand
-            or operand[0] in ">)]},;:="
-            or not ("\n" in blanks or "\t" in blanks)
-        ):
+        has_gap = "\n" in blanks or "\t" in blanks
+        if operator or not has_gap or operand[:1] in ">)]},;:=":
             return False
         if "\n" not in blanks:
             return not self.starts_cell(index)

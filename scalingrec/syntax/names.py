@@ -10,7 +10,7 @@ from functools import cache
 
 PLAIN_NAME = r"[^\W\d][\w$`]*+"
 NAME = rf"(?:{PLAIN_NAME}|⟦[^⟦⟧\n]*+⟧)"
-STRING = r'"(?:[^"\\]|\\.)*+"'
+STRING = r'"[^"]*+"'
 FUNCTIONS = r"(?i:log|ln|exp|sqrt|sin|cos|tan|dilog|polylog|li[0-9]|hpl)|Zeta|Gamma|GAMMA"
 
 _ALPHABET = (

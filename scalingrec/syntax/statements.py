@@ -69,12 +69,10 @@ class Statements:
             raise self._source.error(0, "the input is empty: it holds no expression")
         if self._lines.tabular:
             return List(tuple(List(tuple(row)) for row in rows))
-        only = rows[0][0]
-        if len(rows) == 1 and not (
-            isinstance(only, Rule) and only.keyword and only.operator != "="
-        ):
-            return only
-        return List(tuple(row[0] for row in rows))
+        items = tuple(row[0] for row in rows)
+        # Even one `id` statement is a table of rules.
+        is_table = self._dialect.form and isinstance(items[0], Rule) and items[0].operator == "->"
+        return List(items) if len(items) > 1 or is_table else items[0]
 
     def _word(self) -> str:
         return self._items[self._index].strip()
@@ -183,7 +181,7 @@ class Statements:
             left = normal_form(text.rstrip(), self._expressions.replacements)
         except Malformed as error:
             raise error.at(self._source, start) from None
-        if left[0] in "{+":
+        if left[0] in "{+-":
             raise self._source.error(start, "this cannot be the left side of a rule")
         self._index = arrow + 1
         right = self._item(depth + 1)

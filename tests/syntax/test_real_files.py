@@ -2,6 +2,7 @@ import re
 
 import pytest
 from syntax.oracle import PRIME, Descent, functions, residue, sum_residues
+from terminal import run
 
 from scalingrec.errors import InputError
 from scalingrec.syntax import parse_document, read_document
@@ -60,3 +61,19 @@ def test_kira_solution_is_a_table(data):
     document = read_document(data / "systems/sunrise-solved.kira")
     assert document.layout.labels[0] == "MIeta[2, 1, 0, 0, 0]: MIeta[1, 1, 0, 0, 0]"
     assert functions(document)[0] == functions(parse_document("(d-2)/(2*eta+4)"))[0]
+
+
+@pytest.mark.parametrize(
+    ("name", "suffix"),
+    [
+        ("tables/dMIsds.m", "m"),
+        ("tables/prop2L.tables", "h"),
+        ("tables/unreduced_amplitude.m", "py"),
+        ("syntax/libra-epsilon-matrix.m", "json"),
+    ],
+)
+def test_tables_round_trip_through_the_command_line(data, name, suffix, tmp_path):
+    result = tmp_path / f"result.{suffix}"
+    run("reconstruct", data / name, "-o", result)
+    run("check", result, data / name)
+    assert sum_residues(read_document(result)) == sum_residues(read_document(data / name))
