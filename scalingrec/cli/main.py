@@ -1,5 +1,7 @@
 """The entry point."""
 
+import atexit
+import gc
 import os
 import signal
 import sys
@@ -27,13 +29,24 @@ def scalingrec() -> None:
 
 
 def main() -> NoReturn:
-    exits.stop_on_signals()
+    # Imports and readers make many objects and few cycles, so looking for these rarely is enough.
+    gc.set_threshold(200_000, 50, 100)
+    code = exits.BUG
+    # Registered first, this runs last. It skips only the slow teardown of numba's modules.
+    atexit.register(lambda: _leave(code))
     try:
-        sys.exit(_run())
-    except SystemExit:
-        raise
+        exits.stop_on_signals()
+        code = _run()
     except BaseException as error:
-        sys.exit(_report(exits.cause_of(error)))
+        code = _report(exits.cause_of(error))
+    sys.exit(code)
+
+
+def _leave(code: int) -> NoReturn:
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        with suppress(OSError):
+            stream.flush()
+    os._exit(code)
 
 
 def _run() -> int:
@@ -49,12 +62,10 @@ def _run() -> int:
 
 
 def _report(error: BaseException) -> int:
-    # What could not be written must not be tried again when Python exits.
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
     if isinstance(error, BrokenPipeError):
         return exits.SIGNAL + signal.SIGPIPE
-    status = exits.status_of(error)
-    if status == exits.BUG:
+    code = exits.status_of(error)
+    if code == exits.BUG:
         sys.excepthook(type(error), error, error.__traceback__)
         lines = ["this is a bug in scalingrec"]
     else:
@@ -62,4 +73,4 @@ def _report(error: BaseException) -> int:
     with suppress(OSError):
         for line in lines + getattr(error, "__notes__", []):
             click.echo(f"scalingrec: {line}", err=True)
-    return status
+    return code
