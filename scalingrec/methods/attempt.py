@@ -30,7 +30,7 @@ from scalingrec.methods.prober import Prober
 from scalingrec.methods.profile import Profile
 from scalingrec.methods.sharing import Sharing
 from scalingrec.methods.survey import Survey, survey_slices
-from scalingrec.methods.track import Task
+from scalingrec.methods.track import MOST_UNDEFINED_PRIMES, Task, Undefined
 from scalingrec.methods.verify import Verifier
 
 Outcome = Factored | Setback | LimitError
@@ -107,9 +107,9 @@ class Attempt:
     def _settle(self, lift: Lift, profile: Profile, plan: Plan) -> Task[Factored]:
         """Take prime after prime until the guess is complete and passes the check."""
         refuted: Factored | None = None
-        unlucky = False
+        unlucky, undefined = False, 0
         for k in count(1):
-            if lift.complete and not unlucky:
+            if lift.complete and not (unlucky or undefined):
                 function = lift.result(self._frame.n_variables)
                 if function == refuted:
                     break
@@ -119,7 +119,10 @@ class Attempt:
             frame = self._primes.frame(k)
             try:
                 yield from self._extend(lift, profile, plan, frame)
-                unlucky = False
+                unlucky, undefined = False, 0
+            except Undefined:
+                if (undefined := undefined + 1) > MOST_UNDEFINED_PRIMES:
+                    raise
             except Setback:
                 # Once, it may be the prime's fault. Twice, it is the first image's.
                 if unlucky:

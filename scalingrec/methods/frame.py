@@ -73,7 +73,7 @@ class Frame:
             yield [(tries, count)]
             if tries.defined.any():
                 self._found = tries, int(tries.defined.argmax())
-                self.anchor = tries.first_points(count)[self._found[1]]
+                self.anchor = tries.points()[self._found[1]]
                 return tries.values[self._found[1]]
         raise Undefined
 

@@ -45,9 +45,9 @@ class Primes:
         if k == len(self._primes):
             if self._n_images == self._options.max_primes and not self._options.modulus:
                 raise LimitError(
-                    f"the coefficients did not settle within the limit of {self._n_images} primes "
-                    "(--max-primes): they are very long, or the black box is not one rational "
-                    "function for all primes"
+                    f"the coefficients did not settle within the limit of {self._n_images} "
+                    f"prime{'s' * (self._n_images > 1)} (--max-primes): they are very long, or the "
+                    "black box is not one rational function for all primes"
                 )
             self._n_images += 1
             self._primes.append(self._fresh(f"image {k}", at_random=self._attempt > 0))

@@ -24,6 +24,8 @@ Result = TypeVar("Result")
 Request = Sequence[tuple["Track", int]]
 Task = Generator[Request, None, Result]
 
+MOST_UNDEFINED_PRIMES = 12  # in a row; a box that needs a square root refuses every other prime
+
 _NO_VALUES: Vector = np.zeros(0, np.uint64)
 _FEW_TERMS = 40
 

@@ -9,10 +9,9 @@ from math import ceil, log2
 from scalingrec.field.prime_field import Setback
 from scalingrec.function import Factored, Polynomial
 from scalingrec.methods.factor import Factor
-from scalingrec.methods.track import Quotient, Task, Track, Undefined
+from scalingrec.methods.track import MOST_UNDEFINED_PRIMES, Quotient, Task, Track, Undefined
 
 _SAFETY_BITS = 60
-_MOST_BAD_PRIMES = 3
 
 
 class Verifier:
@@ -41,7 +40,7 @@ class Verifier:
                     return False
                 passed += 1
             except Undefined:
-                if k - passed >= _MOST_BAD_PRIMES:
+                if k - passed >= MOST_UNDEFINED_PRIMES:
                     raise
             if passed == self._n_primes:
                 break

@@ -36,6 +36,19 @@ def test_undefined_points_cost_about_their_share(method, share):
     assert solve(Altered(MIXED, holes), method=method)[1].probes < 1.5 * clean / (1 - share)
 
 
+@pytest.mark.parametrize("method", METHODS)
+def test_a_box_that_is_undefined_at_the_first_points(method):
+    box = Altered(MIXED, lambda values, prime, point, count: values if count > 2 else None)
+    solve(box, method=method)
+
+
+def test_a_box_that_is_undefined_modulo_most_primes():
+    box = Altered(
+        [(x + 3**400 * y, z)], lambda values, prime, *_: values if prime % 5 > 2 else None
+    )
+    assert solve(box)[1].stages["survey"] < 100
+
+
 @pytest.mark.parametrize("method", ["auto", "scaling"])
 def test_one_corrupt_value_anywhere_is_survived(method):
     total = solve(FractionBox(3, MIXED), method=method)[1].probes
