@@ -10,15 +10,17 @@ from typing import Any
 Polynomial = Any  # flint.fmpz_mpoly
 Powers = list[tuple[Polynomial, int]]
 
-HIGHEST_FACTORED = 256  # degree in a variable; x^480 - 1 takes ten seconds, x^840 - 1 minutes
+HIGHEST_FACTORED = 256  # total degree; x^480 - 1 takes ten seconds, sparse products far longer
 _SHIFTED_FROM = 20  # total degree
 _SHIFTS = 37, 43
+_MOST_FILL = 16  # times as many terms as a shift may leave
 
 
 def pieces(polynomial: Polynomial) -> tuple[int, Powers]:
     """A number, and powers of primitive polynomials that lead with a positive coefficient.
 
-    Each of these is irreducible, or else free of squares and of a degree too high to factor.
+    Each of these is irreducible, or else free of squares and of a degree too high to factor. FLINT
+    takes out all contents, so every factor of such a piece has all of its variables.
     """
     if _too_high([polynomial]):
         number, parts = polynomial.factor_squarefree()
@@ -35,8 +37,10 @@ def _split(square_free: Polynomial) -> list[Polynomial]:
 
 
 def _factor(polynomial: Polynomial) -> tuple[Any, Powers]:
-    used = [variable for variable, degree in enumerate(polynomial.degrees()) if degree > 0]
-    if len(used) != 2 or polynomial.total_degree() < _SHIFTED_FROM:
+    if polynomial.total_degree() < _SHIFTED_FROM:
+        return polynomial.factor()
+    used, degrees = _variables(polynomial), polynomial.degrees()
+    if len(used) != 2 or prod(degrees[v] for v in used) > _MOST_FILL * len(polynomial):
         return polynomial.factor()
     if _surely_irreducible(polynomial, *used):
         number, primitive = polynomial.primitive()
@@ -53,6 +57,10 @@ def _factor(polynomial: Polynomial) -> tuple[Any, Powers]:
     return number, [(part.compose(*back), power) for part, power in parts]
 
 
+def _variables(polynomial: Polynomial) -> tuple[int, ...]:
+    return tuple(variable for variable, degree in enumerate(polynomial.degrees()) if degree > 0)
+
+
 def _surely_irreducible(polynomial: Polynomial, x: int, y: int) -> bool:
     """A factor with x in it would show for a fixed y, and one without for every fixed x."""
     fixed = polynomial.subs({y: _SHIFTS[0]})
@@ -66,15 +74,14 @@ def _surely_irreducible(polynomial: Polynomial, x: int, y: int) -> bool:
 
 def _too_high(polynomials: Iterable[Polynomial]) -> bool:
     """Of their product."""
-    degrees = zip(*(polynomial.degrees() for polynomial in polynomials), strict=True)
-    return any(sum(column) > HIGHEST_FACTORED for column in degrees)
+    return sum(polynomial.total_degree() for polynomial in polynomials) > HIGHEST_FACTORED
 
 
 def regrouped(powers: Powers) -> Powers:
     """Pieces of several polynomials, in a form that depends on their product alone.
 
-    Equal pieces are merged. Then all those of one power, single variables aside, are irreducible
-    if their product is low enough to factor, and are multiplied together if it is not.
+    Equal pieces are merged. Then the sums that have one power and the same variables are
+    irreducible if their product is low enough to factor, and are multiplied together if it is not.
     """
     merged: Powers = []
     for polynomial, power in powers:
@@ -88,9 +95,9 @@ def regrouped(powers: Powers) -> Powers:
         return merged
     groups = defaultdict(list)
     for polynomial, power in _coprime(sums):
-        groups[power].append(polynomial)
+        groups[power, _variables(polynomial)].append(polynomial)
     merged = [(polynomial, power) for polynomial, power in merged if len(polynomial) == 1]
-    for power, group in groups.items():
+    for (power, _), group in groups.items():
         parts = [prod(group)] if _too_high(group) else [p for part in group for p in _split(part)]
         merged += [(part, power) for part in parts]
     return merged

@@ -10,7 +10,7 @@ from scalingrec.function import Factored, integer_ring
 
 x, y = integer_ring(2).gens()
 PARTS = [x, -y, 6 * x - 4, y - x, x * y + 3, x**2 - y**2, x**13 * y**9 - 2 * x + 1]
-HIGH = [x**300 - 1, x**200 + y + 1, x**100 * y + 2, x - 1, x**400 + x**399]
+HIGH = [x**300 - 1, x**200 + y + 1, x**100 * y + 2, x - 1, x**400 + x**399, y**270 + 2]
 
 
 def of(*factors):
@@ -46,6 +46,7 @@ def test_the_factors_are_irreducible_by_sympy(factors):
     "parts",
     [
         [x**3000 + 1],
+        [x**90 * y**3 + 5 * x * y**80 + 7, x**2 * y**95 + 3 * x**85 + y],
         [(1 - x + 2 * y) ** 110 + y],
         [(1 + x + y) ** 40 + x, (1 + x - 2 * y) ** 40 + y],
     ],
@@ -54,3 +55,10 @@ def test_polynomials_that_flint_alone_does_not_finish(parts):
     found = [polynomial for polynomial, _ in of((prod(parts), 1)).factors]
     assert len(found) == len(parts)
     assert all(part in found for part in parts)
+
+
+def test_factors_in_different_variables_are_never_multiplied_together():
+    v = integer_ring(12).gens()
+    parts = [v[0] ** 300 + 2, v[0] * v[1] + 3, *(u + 1 for u in v[1:])]
+    for factors in [(prod(parts), 1)], [(part, 1) for part in parts]:
+        assert len(Factored.of(12, Fraction(1), factors).factors) == len(parts)

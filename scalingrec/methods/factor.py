@@ -66,7 +66,7 @@ def split(polynomial: Multivariate, field: Field) -> list[tuple[Factor, int]]:
     A factor may split modulo the prime alone, as ``5*z^2 - 1`` can. Its parts do not lift, so
     products of the parts that did not are tried, the largest and the smallest products first.
     """
-    if max(polynomial.degrees()) > HIGHEST_FACTORED:
+    if polynomial.total_degree() > HIGHEST_FACTORED:
         return [(Factor.lifted(Terms.of(polynomial), field), 1)]
     found: list[tuple[Factor, int]] = []
     stubborn: dict[int, dict[Factor, Multivariate]] = {}
