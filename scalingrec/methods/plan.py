@@ -75,7 +75,7 @@ def find_factors(
 def _line_pays(frame: Frame, profiles: Sequence[Profile]) -> bool:
     """It does not for a function with little left to find, or with a few terms of high degree."""
     cost = line_cost(profiles)
-    left = max(profile.room() for profile in profiles)
+    left = max(sum(side.likely_terms(p.strides) for side in p.sides) for p in profiles)
     spent = sum(frame.slice(variable).length for variable in range(frame.n_variables))
     return any(len(profile.variables()) > 1 for profile in profiles) and cost < min(
         left / 2, 4 * spent

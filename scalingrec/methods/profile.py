@@ -49,6 +49,19 @@ class Side:
         box = prod(map(_count_terms, self.slices) if self.gapped else (d + 1 for d in degrees))
         return min(box, comb(self.total_degree + len(degrees), len(degrees)))
 
+    def likely_terms(self, strides: list[int]) -> int:
+        """Less than the room if slices lack most powers: few terms then share a power there."""
+        if not self.gapped:
+            return self.room()
+        dense, scattered = 1, 0
+        for polynomial, stride in zip(self.slices, strides, strict=True):
+            terms = _count_terms(polynomial)
+            if 3 * terms * stride < polynomial.degree():
+                scattered += terms
+            else:
+                dense *= terms
+        return min(self.room(), dense * max(1, scattered))
+
     def divide(self, trace: Trace) -> bool:
         """Divide by a factor, if it goes in everywhere and that is likely to save terms."""
         line = self.line

@@ -81,6 +81,12 @@ def test_a_few_terms_of_high_degree():
     assert stages(x**3000 + y**2000 * z - w**1000, x**7).total() < 100
 
 
+def test_no_line_is_probed_for_a_few_terms_of_high_degree():
+    random = Random(2)
+    top = random_polynomial([[random.randrange(250) for _ in range(4)] for _ in range(10)])
+    assert stages(top, 1).total() < 150
+
+
 def test_a_sparse_fraction_costs_a_few_probes_a_term_and_variable():
     random = Random(1)
     top, bottom = (
