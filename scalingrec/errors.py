@@ -21,6 +21,10 @@ class LimitError(ReconstructionError):
     """The limit on the degree, the probes or the primes was reached."""
 
 
+class BudgetError(LimitError):
+    """The limit on the probes was reached: the user's own choice, and no sign of bad values."""
+
+
 class StateError(ScalingrecError):
     """A state folder belongs to another job, or is not a state folder."""
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from scalingrec.blackbox.base import Replies
 from scalingrec.blackbox.prober import ATTEMPTS, Answers, Doubted, Event, Prober, Remark, Sealed
 from scalingrec.blackbox.store import Probe, Store
-from scalingrec.errors import EvaluatorError, ReconstructionError
+from scalingrec.errors import BudgetError, EvaluatorError, ReconstructionError
 
 T = TypeVar("T")
 _PASSES = 6
@@ -56,11 +56,11 @@ class Collector:
     def n_outputs(self) -> int | None:
         return self._declared or (self._store.n_outputs if self._store else None)
 
-    def run(self, work: Callable[[], T], excused: Callable[[Exception], bool]) -> T:
+    def run(self, work: Callable[[], T]) -> T:
         """Do work that probes this box, again if it turns out to have seen shifted replies.
 
-        A failure that is not ``excused`` casts doubt on every source whose lines were never
-        counted, because it was killed or had crashed.
+        A failure casts doubt on every source whose lines were never counted, because it was
+        killed or had crashed.
         """
         for _ in range(_PASSES):
             with suppress(_Retracted):
@@ -69,7 +69,7 @@ class Collector:
                     outcome = work()
                 except ReconstructionError as error:
                     self._drain(self._prober.finish())
-                    self._audit(unsettled=not excused(error))
+                    self._audit(unsettled=not isinstance(error, BudgetError))
                     raise
                 self._drain(self._prober.finish())
                 self._audit()

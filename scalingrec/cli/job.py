@@ -24,7 +24,7 @@ from scalingrec.cli.output import emit
 from scalingrec.cli.problem import Problem, tape_prober
 from scalingrec.cli.progress import Progress, counted, duration
 from scalingrec.cli.settings import STARTED, Settings
-from scalingrec.errors import AwaitingReplies, InputError, LimitError, StateError
+from scalingrec.errors import AwaitingReplies, InputError, StateError
 from scalingrec.function import Factored, Polynomial
 from scalingrec.methods.ledger import Ledger
 from scalingrec.methods.options import Observer, Options
@@ -77,11 +77,7 @@ class Job(Observer):
             self._progress.restart()
             return method(self.box, self._options, self, self.ledger)
 
-        return self.box.run(work, self.is_over_budget)
-
-    def is_over_budget(self, error: BaseException) -> bool:
-        """Whether a failure is the user's own choice, and no sign of bad values."""
-        return isinstance(error, LimitError) and "--max-probes" in str(error)
+        return self.box.run(work)
 
     def summary(self) -> str:
         ledger, fresh = self.ledger, self.box.fresh_probes

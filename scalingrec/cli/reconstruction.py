@@ -10,7 +10,13 @@ from scalingrec.cli.output import check_destinations, emit
 from scalingrec.cli.problem import Problem, load_problem
 from scalingrec.cli.progress import Progress
 from scalingrec.cli.settings import Settings
-from scalingrec.errors import AwaitingReplies, LimitError, ReconstructionError, ScalingrecError
+from scalingrec.errors import (
+    AwaitingReplies,
+    BudgetError,
+    LimitError,
+    ReconstructionError,
+    ScalingrecError,
+)
 from scalingrec.function import Factored
 from scalingrec.methods.run import reconstruct
 
@@ -46,7 +52,7 @@ def _salvage(job: Job, problem: Problem, settings: Settings, error: BaseExceptio
     if job.folder and isinstance(error, ReconstructionError):
         if isinstance(error, LimitError):
             error.add_note(f"with a higher limit, the job goes on from {job.folder.path}")
-        if not job.is_over_budget(error):
+        if not isinstance(error, BudgetError):
             error.add_note(
                 "if the evaluator has given wrong values, mend it and drop them with "
                 f"`scalingrec rewind {job.folder.path} --keep N`"

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from scalingrec.blackbox.base import BlackBox
-from scalingrec.errors import LimitError
+from scalingrec.errors import BudgetError
 from scalingrec.methods.ledger import Ledger
 from scalingrec.methods.options import Observer
 from scalingrec.methods.track import Request, Result, Task, Track
@@ -57,7 +57,7 @@ class Prober:
             if wanted:
                 self._probe(wanted)
         if starved:
-            raise LimitError(
+            raise BudgetError(
                 f"the limit of {self._max_probes} probes (--max-probes) is too low: "
                 f"{self.ledger.probes} are spent, and the next round would pass it"
             )

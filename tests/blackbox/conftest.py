@@ -34,7 +34,7 @@ class Rig(Listener):
         def work():
             return [self.box.evaluate(PRIME, points) for points in rounds]
 
-        replies = self.box.run(work, lambda error: False)
+        replies = self.box.run(work)
         return all(map(is_right, rounds, replies))
 
     def stores_only_right_values(self):

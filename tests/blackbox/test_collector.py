@@ -43,7 +43,7 @@ def test_a_shift_in_a_killed_run_is_mended_when_the_method_fails(rig):
             raise ReconstructionError
         return "done"
 
-    assert resumed.box.run(method, lambda error: False) == "done"
+    assert resumed.box.run(method) == "done"
 
 
 def test_a_second_run_asks_only_for_new_points(rig, tmp_path):

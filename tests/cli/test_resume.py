@@ -71,7 +71,7 @@ def test_a_full_disk_tears_a_record_and_loses_little(tmp_path):
 def test_what_may_change_between_runs(tmp_path):
     log, state = tmp_path / "log", ("--state", tmp_path / "state")
     job = "reconstruct", *evaluator("--outputs", 3, "--log", log), *state
-    run(*job, "--max-probes", 30, status=4)
+    assert "rewind" not in run(*job, "--max-probes", 30, status=4).stderr
     assert "--seed 0" in run(*job, "--seed", 1, status=6).stderr
     other = evaluator("--outputs", 3, "--scale", 2)
     assert "different black box" in run("reconstruct", *other, *state, status=6).stderr
