@@ -38,15 +38,13 @@ class Hunt:
         if side.is_constant or side.signature() in self._searched:
             return
         for variable in range(self._frame.n_variables):
-            self._pool.add(self._univariate(side, variable))
-        self._pool.apply(profile)
+            self._pool.guess(self._univariate(side, variable), profile)
         for degree in 1, 2:
             monomials = self._monomials(side, degree)
             if degree == 1 or len(monomials) <= _MOST_MONOMIALS:
                 for divisor in self._divisors(side, degree):
                     if (side.line % divisor).is_zero():
-                        self._pool.add(self._relation(monomials, divisor, side.line))
-                        self._pool.apply(profile)
+                        self._pool.guess(self._relation(monomials, divisor, side.line), profile)
         self._searched.add(side.signature())
 
     def _univariate(self, side: Side, variable: int) -> list[Factor]:

@@ -84,8 +84,10 @@ def _fraction(top: Part, bottom: Part, quotient: Quotient, frame: Frame) -> Task
     field, m = frame.field, frame.field.m
     image = Image(*(Terms(p.exponents, p.coefficients.predicted(field)) for p in (top, bottom)))
     in_top, in_bottom = (np.flatnonzero(~part.coefficients.settled) for part in (top, bottom))
+    spare = frame.scattered("spare", LIFT)
     if size := len(in_top) + len(in_bottom):
         track = frame.scattered("fraction", LIFT)
+        yield [(track, size), (spare, field.confirmations)]  # in one round
         [(values, defined)] = yield from quotient.sample([(track, size)])
         points, values = track.points()[: len(values)][defined], values[defined]
         matrix = np.zeros((size, size), np.uint64)
@@ -97,5 +99,5 @@ def _fraction(top: Part, bottom: Part, quotient: Quotient, frame: Frame) -> Task
         solution = solve_linear(matrix, field.difference(known, image.top.at(points, field)), field)
         image.top.coefficients[in_top] = solution[: len(in_top)]
         image.bottom.coefficients[in_bottom] = solution[len(in_top) :]
-    yield from image.test(quotient, frame.scattered("spare", LIFT))
+    yield from image.test(quotient, spare)
     return image

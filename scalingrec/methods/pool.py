@@ -34,7 +34,7 @@ class Pool:
                     side.slices[variable] = side.slices[variable].right_shift(power)
                     profile.factors[self._variables[variable]] = sign * power
 
-    def trace(self, factor: Factor) -> Trace:
+    def _trace(self, factor: Factor) -> Trace:
         degrees = factor.exponents.max(axis=0).tolist()
         slices = {
             variable: self._along(factor, self.frame.slice(variable), degree)
@@ -50,11 +50,19 @@ class Pool:
 
     def add(self, factors: Iterable[Factor]) -> None:
         for factor in factors:
-            trace = self.trace(factor)
+            trace = self._trace(factor)
             # A factor that degenerates modulo this prime would seem to divide everything.
             parts = [trace.line, *trace.slices.values()]
             if min(part.degree() for part in parts) > 0 and int(trace.line(1)):
                 self._traces.append((factor, trace))
+
+    def guess(self, factors: Iterable[Factor], profile: Profile) -> None:
+        """Divide an output by the guesses that go in. The others are not kept for all to test."""
+        known = len(self._traces)
+        self.add(factors)
+        self.apply(profile)
+        self._traces[known:] = [pair for pair in self._traces[known:] if pair[0] in profile.factors]
+        self._tested[profile.output] = len(self._traces)
 
     def apply(self, profile: Profile) -> None:
         """Divide an output by the factors that it has not been tested for."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from scalingrec.field.prime_field import Field
 from scalingrec.methods.factor import Factor, split
 from scalingrec.methods.image import Image
 from scalingrec.methods.lift import divided
@@ -21,7 +22,7 @@ class Sharing:
 
     def __init__(self, pool: Pool, profiles: Sequence[Profile]) -> None:
         self._pool, self._field = pool, pool.frame.field
-        self._below = _denominator_leaders(profiles)
+        self._below = _denominator_leaders(profiles, self._field)
         self._above = _numerator_leaders(profiles)
         self._owe_denominator = {leader for leaders in self._below.values() for leader in leaders}
         self._owe_numerator = set(self._above.values())
@@ -62,14 +63,16 @@ class Sharing:
         self._owe_numerator.discard(output)
 
 
-def _denominator_leaders(profiles: Sequence[Profile]) -> dict[int, list[int]]:
+def _denominator_leaders(profiles: Sequence[Profile], field: Field) -> dict[int, list[int]]:
     leaders: list[Profile] = []
     waits: dict[int, list[int]] = {}
+    led = field.polynomial([1])
     for profile in profiles:
         rest = profile.bottom.line
-        if rest is None:
+        if rest is None or rest.degree() < 1:
             continue
-        for leader in leaders:
+        # One gcd with all the leaders spares an output that shares nothing one with each.
+        for leader in leaders if rest.gcd(led).degree() else ():
             if rest.degree() < 1:
                 break
             if rest.gcd(leader.bottom.line).degree():
@@ -78,6 +81,7 @@ def _denominator_leaders(profiles: Sequence[Profile]) -> dict[int, list[int]]:
                     rest //= common
         if rest.degree() > 0:
             leaders.append(profile)
+            led *= rest
     return waits
 
 
