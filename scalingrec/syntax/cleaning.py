@@ -5,9 +5,18 @@ import unicodedata
 from collections.abc import Collection
 from dataclasses import dataclass, field
 
-from scalingrec.syntax.form_input import clean_form
-from scalingrec.syntax.names import FUNCTIONS, LETTER_NAMES, LETTERS, NAME, STRING, quoted
+from scalingrec.syntax.form_input import clean_form, round_brackets
+from scalingrec.syntax.names import (
+    FUNCTIONS,
+    LETTER_NAMES,
+    LETTERS,
+    NAME,
+    PLAIN_NAME,
+    STRING,
+    quoted,
+)
 from scalingrec.syntax.source import Source, blanked, brief
+from scalingrec.syntax.wrappers import refuse_boxes, refuse_drawings, unwrap
 
 _OPERATOR_NAMES = {
     "Rule": "->",
@@ -52,7 +61,7 @@ def clean(source: Source, symbols: Collection[str] = ()) -> Dialect:
     if from_sympy:
         source.replace(r"\b(?:Symbol|Function)\('((?:[^'\\\n]|\\.)*+)'\)", _sympy_name)
     _remove_comments(source)
-    _refuse_boxes(source)
+    refuse_boxes(source)
     if "\\" in source.text or "`" in source.text:
         # Fermat continues a line with a backquote.
         source.replace(r"[\\`][ \t]*\n[ \t]*", lambda match: "")
@@ -64,6 +73,18 @@ def clean(source: Source, symbols: Collection[str] = ()) -> Dialect:
     if "#" in source.text:
         source.blank(r"(?m)(?:^|(?<=[;:\s]))#(?![0-9&^]).*")
     source.text = source.text.replace("**", " ^").rstrip("\x1a")
+    if not dialect.form:
+        unwrap(source)
+        refuse_drawings(source)
+    # Elsewhere den[1] or den[k+p] is more likely the user's own function.
+    if "[" in source.text and (
+        dialect.form or re.search(r"rat\[(?<!\wrat\[)[^\]]*?\w\s*[-+*^]", source.text)
+    ):
+        round_brackets(source)
+    if "$" in source.text:
+        source.replace(rf"{STRING}|{NAME}|(\$[\w$]++)", lambda m: quoted(m[1]) if m[1] else m[0])
+    if "." in source.text:
+        _name_dot_products(source, dialect)
     if not (dialect.form or from_sympy) and re.search(r"\((?<=[\w$⟧]\()", source.text):
         _mark_products(source, symbols, dialect)
     return dialect
@@ -88,18 +109,6 @@ def _remove_comments(source: Source) -> None:
         parts += [text[done : opening.start()], blanked(text[opening.start() : position])]
         done = position
     source.text = "".join(parts) + text[done:]
-
-
-def _refuse_boxes(source: Source) -> None:
-    marks = ("\\!\\(", "\\(\\*", "Box[", "BoxData[", "Notebook[")  # quicker than the pattern
-    if any(mark in source.text for mark in marks):
-        boxes = r"\\!\\\(|\\\(\\\*|\b(?:(?:Row|Fraction|Su\w{1,12}script)Box|BoxData|Notebook)\["
-        if found := re.search(boxes, source.text):
-            raise source.error(
-                found.start(),
-                "notebook boxes describe typesetting, not an expression: "
-                "save it in InputForm, for instance with Put",
-            )
 
 
 def _read_escapes(source: Source) -> None:
@@ -130,6 +139,25 @@ def _read_unicode(source: Source) -> None:
     source.replace(rf"[{_SUPERSCRIPTS}]+|[^\x00-\x7f]", ordinary)
 
 
+def _name_dot_products(source: Source, dialect: Dialect) -> None:
+    """``p.q`` is one variable. In FORM it is ``q.p`` too, and is spelled as it was first met."""
+    names: dict[tuple[str, str], str] = {}
+
+    def name(match: re.Match[str]) -> str:
+        if not match[2]:
+            return match[0]
+        if not (names or dialect.form):
+            place = source.place(match.start())
+            dialect.notes.append(f"{place}: a dot product is taken as one variable")
+        spelled = names.setdefault((match[1], match[2]), quoted(f"{match[1]}.{match[2]}"))
+        if dialect.form:
+            names[match[2], match[1]] = spelled
+        return spelled
+
+    dot = r"(?:\.(?:\n ++)?| \.\s++)"
+    source.replace(rf"{STRING}|({PLAIN_NAME})(?:{dot}({PLAIN_NAME})(?![\[(]))?|{NAME}", name)
+
+
 def _sympy_name(match: re.Match[str]) -> str:
     name = re.sub(
         r"\\(?:x([0-9a-f]{2})|u([0-9a-f]{4})|U(000[0-9a-f]{5})|(.))",
@@ -150,11 +178,12 @@ def _mark_products(source: Source, symbols: Collection[str], dialect: Dialect) -
     likely = set(heads) if ":=" in text else {head for head, evidence in simple if evidence}
     likely |= {head for head in heads if re.fullmatch(f"num|den|rat|Matrix|{FUNCTIONS}", head)}
     factors = heads - calls - (likely - words - set(symbols))
+    earlier_notes = len(dialect.notes)
 
     def mark(match: re.Match[str]) -> str:
         if not match[2] or match[1] not in factors:
             return match[0]
-        if not dialect.notes:
+        if len(dialect.notes) == earlier_notes:
             dialect.notes.append(
                 f"{source.place(match.start())}: {brief(match[1])}(...) is read as a product; "
                 f"if it is a function, write {brief(match[1])}[...]"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import gc
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -15,11 +16,13 @@ from scalingrec.syntax.fire import is_fire_table, read_fire_table
 from scalingrec.syntax.json_format import is_json, json_to_text
 from scalingrec.syntax.kira import has_kira_suffix, is_kira_solution, read_kira_rules
 from scalingrec.syntax.layout import Item, Layout, List, Rule, Sum
-from scalingrec.syntax.names import natural_key
+from scalingrec.syntax.names import FUNCTIONS, natural_key
 from scalingrec.syntax.source import FileName, Source, brief, load
 from scalingrec.syntax.statements import Leaf, Statements
 from scalingrec.syntax.substitutions import substituting
 from scalingrec.syntax.terms import head_of, variable_names
+
+_RARELY_VARIABLES = {"Null", "True", "False", "nan", "oo", "zoo", "undefined", "infinity"}
 
 
 @dataclass(frozen=True)
@@ -137,7 +140,15 @@ def symbol_notes(expressions: Expressions) -> list[str]:
     for name in ("I", "i_"):
         if name in expressions.atoms:
             notes.append(f"{name} is carried as a symbol: {name}^2 is not replaced by -1")
+    if odd := expressions.atoms.keys() & _RARELY_VARIABLES:
+        notes.append(f"carried as symbols, with no special meaning: {listing(odd)}")
     return notes
+
+
+def _unsimplified(atoms: Iterable[str]) -> set[str]:
+    """The heads of calls that hold arithmetic, which the user may expect to be worked out."""
+    heads = {head_of(term) for term in atoms if re.search(r"\w[-+*/^]", term)}
+    return {head for head in heads if head and not re.fullmatch(FUNCTIONS, head)}
 
 
 def listing(names: Iterable[str]) -> str:
@@ -167,5 +178,7 @@ def _document(
             variables = tuple(sorted(guessed, key=natural_key))
             if calls := list(filter(head_of, variables)):
                 notes.append(f"taken as variables, since they enter non-linearly: {listing(calls)}")
+        if heads := _unsimplified(expressions.atoms):
+            notes.append(f"the arguments of these are carried along as text: {listing(heads)}")
         layout, outputs = collect(parsed, variables)
     return Document(expressions.graph, outputs, variables, layout, notes)

@@ -2,16 +2,20 @@
 
 import re
 from bisect import bisect_left
+from collections import Counter
 from functools import cached_property
 from typing import NamedTuple
 
 from scalingrec.syntax.cleaning import Dialect
+from scalingrec.syntax.names import LETTERS
 from scalingrec.syntax.tokens import Tokens, depth_change, parts
 
 _AMBIGUOUS = (
     "it is ambiguous whether this line goes on with the expression above: if it does, end that "
     "line with the operator; if not, end it with ';'"
 )
+_PROSE = re.compile(r"[^\n*^/+=;\[{]++(?![^\n])")
+_LONG_WORD = re.compile(r"\b[^\W\d_]{4,}+\b")
 
 
 class _Survey(NamedTuple):
@@ -31,11 +35,49 @@ class Lines:
     @cached_property
     def tabular(self) -> bool:
         """Whether this is a matrix: a row a line, with tabs between the entries."""
+        return self._may_be_tabular and self._survey.tabular
+
+    @cached_property
+    def _may_be_tabular(self) -> bool:
         text = self._tokens.source.text
-        return "\t" in text and not re.search("[;=>]", text) and self._survey.tabular
+        return "\t" in text and not re.search("[;=>]", text)
 
     def starts_cell(self, index: int) -> bool:
-        return self.tabular and _is_cell(self._tokens.items[index])
+        return self.tabular and _after_tab(self._tokens.items[index]) is not None
+
+    def check_start(self, index: int) -> None:
+        """Refuse a statement or a cell that follows an empty cell, or is a line of prose."""
+        if self.tabular:
+            blanks = parts(self._tokens.items[index])[0].rpartition("\n")[2]
+            margin = parts(self._tokens.items[0])[0].rpartition("\n")[2].count("\t")
+            if blanks.count("\t") != (1 if self.starts_cell(index) else margin):
+                cause = "a cell next to this one is empty: write 0 in it, or remove its tab"
+                raise self._tokens.error(index, cause)
+        if not self._dialect.form and not self.starts_cell(index) and self._is_prose(index):
+            cause = (
+                "this line looks like a title: put '#' before it or, if it is none, (...) round it"
+            )
+            raise self._tokens.error(index, cause)
+
+    def _is_prose(self, index: int) -> bool:
+        """Whether a line among others has no arithmetic, and a long word that is nowhere else."""
+        text = self._tokens.source.text
+        line = _PROSE.match(text, self._tokens.offset(index))
+        if not line or line[0][0] == "(" or line[0].count("(") > line[0].count(")"):
+            return False
+        words = [word for word in _LONG_WORD.findall(line[0]) if word.title() not in LETTERS]
+        reads_as_text = re.search(r"[^\W\d][ \t]+[^\W\d]|\A[A-Z][a-z]{3,}(?![\w(])", line[0])
+        if not words or not reads_as_text or re.search(r"->|\w\(", line[0]):
+            return False
+        return any(self._long_words[word] == 1 for word in words) and self._has_several_lines
+
+    @cached_property
+    def _long_words(self) -> Counter[str]:
+        return Counter(_LONG_WORD.findall(self._tokens.source.text))
+
+    @cached_property
+    def _has_several_lines(self) -> bool:
+        return "\n" in self._tokens.source.text.strip()
 
     def goes_on(self, first: int, index: int, in_rule: bool) -> bool:
         """Whether the token at `index` adds to the expression that began at `first`."""
@@ -44,7 +86,11 @@ class Lines:
         if operator or not has_gap or operand[:1] in ">)]},;:=":
             return False
         if "\n" not in blanks:
-            return not self.starts_cell(index)
+            if self.starts_cell(index):
+                return False
+            if _after_tab(self._tokens.items[index]) and self._may_be_tabular:
+                self._note(index, "the tab before this is read as a space, and starts no cell")
+            return True
         if self.tabular or not signs:
             return False
         if in_rule or self._is_terminated(index):
@@ -95,7 +141,7 @@ class Lines:
                 ends.append(index)
             elif not depth and word and previous not in (";", ":", "=", ":=", "->", ","):
                 blanks, operator, signs, _ = parts(token)
-                tabular |= _is_cell(token)
+                tabular |= _after_tab(token) in ("", "-")
                 if "\n" in blanks and not (operator or signs):
                     separate.append(index)
                 elif "\n" in blanks and signs[:1] != "-":
@@ -105,7 +151,8 @@ class Lines:
         return _Survey(ends, separate, continued, tabular)
 
 
-def _is_cell(token: str) -> bool:
+def _after_tab(token: str) -> str | None:
+    """The signs of a token that could start a cell; None for any other token."""
     blanks, operator, signs, operand = parts(token)
-    joined = operator or signs not in ("", "-")
-    return "\t" in blanks and "\n" not in blanks and not joined and bool(operand)
+    is_apart = "\t" in blanks and "\n" not in blanks and "\t" not in signs
+    return signs if is_apart and operand and not operator else None

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from scalingrec.graph import ONE, ZERO, Graph
-from scalingrec.syntax.names import to_integer
+from scalingrec.syntax.names import to_integer, unquoted
 from scalingrec.syntax.terms import Malformed, head_of, normal_form
 
 MAX_EXPONENT = 1_000_000
@@ -15,6 +15,7 @@ Value = tuple[int, int]  # A node and its coefficient, as in a sum; never 0.
 T = TypeVar("T")
 
 _NOT_NUMBERS = {"Indeterminate", "ComplexInfinity", "Infinity", "DirectedInfinity"}
+_NOT_NUMBERS |= {"$Failed", "$Aborted"}
 _NOT_ARITHMETIC = {"Plus", "Times", "Power", "Rational", "SeriesData", "SparseArray", "Association"}
 
 
@@ -53,7 +54,7 @@ class Operands:
             self.defined_and_used.add(term)
             return self._definitions[term]
         if term not in self.atoms:
-            name = head_of(term) or term
+            name = unquoted(head_of(term) or term)
             if term[0] == "{":
                 raise Malformed(0, "write this list in braces")
             if term[0] == '"' and re.search(r'[+*/^(]|^"[-0-9]', term):

@@ -32,7 +32,9 @@ class Source:
 
     def __init__(self, text: str, name: str) -> None:
         self.name = name
-        self.original = self.text = text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff")
+        # Converting CRLF once too often doubles the CR.
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+        self.original = self.text = text.lstrip("\ufeff")
         # For each pass that moved text: offsets after it, and the same places before it.
         self._moves: list[tuple[list[int], list[int]]] = []
 
@@ -65,10 +67,13 @@ class Source:
         line, column = self.locate(offset)
         return f"{self.name}:{line + 1}:{column + 1}"
 
-    def indentation(self, offset: int) -> int:
-        """How far the line that holds this offset is indented."""
+    def line_head(self, offset: int) -> str:
+        """How the line that holds this offset starts, as the user wrote it."""
         start = self._line_starts[self.locate(offset)[0]]
-        head = self.original[start : start + 80]
+        return self.original[start : start + 80].partition("\n")[0]
+
+    def indentation(self, offset: int) -> int:
+        head = self.line_head(offset)
         return len(head) - len(head.lstrip(" \t"))
 
     def error(self, offset: int, cause: str) -> InputError:

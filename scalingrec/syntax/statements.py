@@ -4,17 +4,20 @@ from __future__ import annotations
 
 import re
 from bisect import bisect_left
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from functools import cached_property
-from itertools import compress, count
+from itertools import compress, count, product
+from math import prod
+from operator import le
 from typing import NamedTuple
 
+from scalingrec.graph import ZERO
 from scalingrec.syntax.cleaning import Dialect
 from scalingrec.syntax.expressions import Expressions
 from scalingrec.syntax.form_input import DEFINITION
 from scalingrec.syntax.layout import Item, List, Rule, Sum, plain
 from scalingrec.syntax.lines import Lines
-from scalingrec.syntax.names import NAME
+from scalingrec.syntax.names import NAME, to_integer
 from scalingrec.syntax.operands import Value
 from scalingrec.syntax.source import Source
 from scalingrec.syntax.terms import MAX_DEPTH, Malformed, normal_form
@@ -23,6 +26,9 @@ from scalingrec.syntax.tokens import END, LIST_IN_ARITHMETIC, Tokens, depth_chan
 _ARROWS = {"->": "->", ":>": "->", ":": "->", "=": "=", ":=": ":="}
 _CLOSING = {"{": "}", "[": "]"}
 _LONGEST_LEFT_SIDE = 500  # tokens
+_MOST_ENTRIES = 4_000_000
+_POSITION = re.compile(r"(?:\([0-9,\s]++\)|[0-9]++)\s*+=(?!=)")
+_SPARSE = re.compile(rf"\{{\s*+\}}|[\[{{]\s*+{_POSITION.pattern}")
 
 
 class Leaf(NamedTuple):
@@ -63,6 +69,7 @@ class Statements:
             first = self._index
             if not rows or not self._lines.starts_cell(first):
                 rows.append([])
+            self._lines.check_start(first)
             rows[-1].append(self._item(0))
             self._check_end(rows, first)
         if not rows:
@@ -95,6 +102,8 @@ class Statements:
             self._index += 1
             if self._word() == END:
                 raise self._tokens.unexpected(self._index)
+        elif word == ",":
+            raise self._tokens.error(index, "unexpected ',': a list needs {...} round it")
         elif word not in (END, ";", ":") and not self._lines.starts_cell(index):
             if not new_line or word[0] in "*/)]},=.^":
                 raise self._tokens.unexpected(index)
@@ -109,16 +118,9 @@ class Statements:
             raise self._tokens.error(self._index, cause)
         word = self._word()
         if word in _CLOSING:
-            return self._list(depth)
+            return self._list(depth, self._item)
         if word == "Matrix(":
-            self._index += 1
-            while self._word().isdecimal() and self._items[self._index + 1].strip() == ",":
-                self._index += 2  # Maple puts the dimensions first.
-            matrix = self._item(depth + 1)
-            if self._word() != ")":
-                raise self._tokens.unexpected(self._index)
-            self._index += 1
-            return matrix
+            return self._matrix(depth)
         arrow = self._arrow(depth) if self._arrows else None
         if arrow is not None:
             return self._rule(arrow, depth)
@@ -126,7 +128,56 @@ class Statements:
             raise self._tokens.error(self._index, "this FORM statement defines nothing")
         return self._leaf(depth)
 
-    def _list(self, depth: int) -> List:
+    def _expect(self, word: str) -> None:
+        if self._word() != word:
+            raise self._tokens.unexpected(self._index)
+        self._index += 1
+
+    def _matrix(self, depth: int) -> Item:
+        self._index += 1
+        sizes = []  # Maple puts them first.
+        while self._word().isdecimal() and self._items[self._index + 1].strip() == ",":
+            sizes.append(to_integer(self._word()))
+            self._index += 2
+        is_sparse = sizes and _SPARSE.match(self._source.text, self._tokens.offset(self._index))
+        matrix = self._sparse_matrix(sizes, depth) if is_sparse else self._item(depth + 1)
+        if self._word() == ",":
+            raise self._tokens.error(
+                self._index, "this matrix is not read: save it as a list of rows"
+            )
+        self._expect(")")
+        return matrix
+
+    def _sparse_matrix(self, sizes: list[int], depth: int) -> Item:
+        """Maple's ``{(1, 2) = x, ...}``, which leaves out the zeros."""
+        zero, first = Leaf(ZERO, self._tokens, self._index), len(self.leaves)
+        if len(sizes) > 2 or not 0 < prod(sizes) <= _MOST_ENTRIES:
+            cause = f"only vectors and matrices of 1 to {_MOST_ENTRIES:,} entries are read"
+            raise self._tokens.error(self._index, cause)
+        entries: dict[tuple[int, ...], Leaf] = {}
+
+        def entry(depth: int) -> Item:
+            start, key = (
+                self._index,
+                _POSITION.match(self._source.text, self._tokens.offset(self._index)),
+            )
+            position = tuple(map(to_integer, re.findall("[0-9]+", key[0]))) if key else ()
+            fits = len(position) == len(sizes) and all(map(le, position, sizes)) and all(position)
+            if not fits or position in entries:
+                raise self._tokens.error(start, "expected a new position inside the matrix")
+            self._index = self._arrows[bisect_left(self._arrows, start)] + 1
+            leaf = self._leaf(depth)
+            entries[position] = self.leaves.pop()
+            return leaf
+
+        self._list(depth, entry)
+        positions = product(*(range(1, size + 1) for size in sizes))
+        self.leaves += [entries.get(position, zero) for position in positions]
+        cells, width = tuple(map(plain, range(first, len(self.leaves)))), sizes[-1]
+        rows = tuple(List(cells[start : start + width]) for start in range(0, len(cells), width))
+        return List(rows) if len(sizes) == 2 else rows[0]
+
+    def _list(self, depth: int, entry: Callable[[int], Item]) -> List:
         opening, closing = self._index, _CLOSING[self._word()]
         outer, self._in_list = self._in_list, True
         self._index += 1
@@ -135,10 +186,10 @@ class Statements:
             if self._word() in (END, ";"):
                 raise self._tokens.error(opening, "this list is never closed: the input is cut off")
             if items:
-                if self._word() != ",":
-                    raise self._tokens.unexpected(self._index)
-                self._index += 1
-            items.append(self._item(depth + 1))
+                self._expect(",")
+                if self._word() == closing and isinstance(items[-1], Rule):
+                    break  # Scripts that write tables end each rule with a comma.
+            items.append(entry(depth + 1))
         self._index += 1
         self._in_list = outer
         blanks, operator, signs, operand = parts(self._items[self._index])

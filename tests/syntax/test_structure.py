@@ -43,6 +43,21 @@ FIRE_TABLE = """{{{31,{{11,"(d-2)/
         ("[[x, 1], [2, y]]", "{{x, 1}, {2, y}}"),
         ("m := Matrix([[x, 1]]):", "m := {{x, 1}}"),
         ("Matrix(1, 2, [[x, 1]])", "{{x, 1}}"),
+        ("Matrix(2,2,{(2, 1) = y, (1, 2) = x},datatype = anything,shape = [])", "{{0, x}, {y, 0}}"),
+        ("[y, Vector[column](3,{2 = x},storage = rectangular), z]", "{y, {0, x, 0}, z}"),
+        ("array(1 .. 1, 1 .. 2,[(1, 1)=x,(1, 2)=y])", "{{x, y}}"),
+        ("ImmutableDenseMatrix([[x, 1]])", "{{x, 1}}"),
+        ("t = Dispatch[{f[1] -> x}];", "t = {f[1] -> x}"),
+        ("<|a -> x, b -> y|>", "{a -> x, b -> y}"),
+        ("{f[1] -> x,\n}", "{f[1] -> x}"),
+        ("Out[3]//InputForm=\n 1 + $x", "$x + 1"),
+        ('1\t"x + y"\n"x"\t- y\n', "{{1, x + y}, {x, -y}}"),
+        ("\ta\t+b\n\tc\td\n", "{{a, b}, {c, d}}"),
+        ("alpha beta\nmass\n2 mtsq", "{alpha*beta, mass, 2*mtsq}"),
+        ("x*den[1] + den[k+p]", "den[1]*(x) + den[k+p]"),
+        ("(p . q)^2/p.q + q.p", "pq + qp"),
+        ("Local F = p.q^2/q.p;", "F = pq"),
+        ("PolyRatFun prf;\nLocal F = prf(x, 2);", "F = x/2"),
         ("a = 2 +\ng x\nb = 3;", "a = g*x + 2; b = 3;"),
         ("x; y;", "{x, y}"),
         ("x;", "x"),
@@ -90,6 +105,7 @@ def test_structures(text, result):
         ("x\ny\n-z", ["x", "y", "-z"], True),
         ("x\ny\n+z", ["x", "y + z"], True),
         ("(x\ny)", ["x*y"], True),
+        ("x\t+ y", ["x + y"], True),
         ("{2 x\n y}", ["2*x*y"], True),
         ("(x+1)\n(x+2)", ["x + 1", "x + 2"], False),
     ],
@@ -111,6 +127,19 @@ def test_line_breaks(text, values, noted):
         ("{a -> x\n b -> y}", "line 2.*missing"),
         ("(12\n34*x)", "line 2.*no operator"),
         ("a\tb\nc\n", "line 2.*1 entries"),
+        ("a\t\tb\nc\t\td\n", "line 1, column 4.*empty"),
+        ("\ta\tb\nc\td\t\n", "line 2.*empty"),
+        ("Reduction of the box\n{{a, b}}", "line 1.*title"),
+        ("x\nMore results\ny", "line 2.*title"),
+        ("first\tsecond\na\tb", "line 1.*title"),
+        ("1 + x\n-----\n1 - y", "line 2.*two dimensions"),
+        ("     2\n1 + x", "line 1.*two dimensions"),
+        ("Matrix(2,2,{(1, 2) = x},shape = [symmetric])", "column 24.*list of rows"),
+        ("Matrix(2,2,{(1, 3) = x})", "column 13.*inside the matrix"),
+        ("Matrix(99999,99999,{})", "4,000,000 entries"),
+        (FORM_LOG[: FORM_LOG.index("^2;\n\n  0.00")], "line 13.*cut off"),
+        (FORM_LOG[: FORM_LOG.index("   F =\n")], "no printed expression"),
+        ("   F =\n       + G(1) * (  2 terms );", "line 2.*counts the terms"),
         ("id f(1) = x;\nid f(2) = y", "line 2.*cut off"),
         ("id f(1) = x;\nMultiply x;", "line 2.*defines nothing"),
         ("Local F = x;\n#do i=1,2\n", "line 2.*#do"),
@@ -170,6 +199,9 @@ def test_collecting_does_not_explode():
 def test_guesses_are_noted():
     assert "I is carried as a symbol" in parse_document("I*x").notes[0]
     assert "read as a product" in parse_document("a(b+c)").notes[0]
+    assert "one variable" in parse_document("p.q").notes[0]
+    assert "as text: Den" in parse_document("x*Den[x-1]").notes[0]
+    assert "no special meaning: Null" in parse_document("{x, Null}").notes[0]
     assert "s[1]" in parse_document("1/(1 + s[1])").notes[0]
 
 
