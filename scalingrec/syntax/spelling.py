@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from itertools import count
 from typing import ClassVar
 
 from scalingrec.syntax.layout import Layout, Path, Rule, path_label
-from scalingrec.syntax.names import NAME, escaped, plain_letters, unquoted
+from scalingrec.syntax.names import NAME, escaped, plain_letters, quoted, unquoted
 from scalingrec.syntax.terms import PIECE, term_for
 
 UNFINISHED = 'Missing["Unfinished"]'
 
 # Pieces of a term beside names, numbers and punctuation: the `][` of f[a][b], and the `_` of x_.
 _APPLIED, _PATTERN = "][", "?"
+_DOT_PRODUCT = r"⟦([A-Za-z][A-Za-z0-9]*)\.([A-Za-z][A-Za-z0-9]*)⟧"
 _SYMPY_DIGITS = 4000  # Python reads no integer of more than 4,300 digits.
 _SYMPY_CHAIN = 32  # Python's compiler recurses once for each operator of a chain.
 
@@ -37,7 +38,7 @@ class Spelling:
 
     power = "^"
     _punctuation: ClassVar[dict[str, str]] = {",": ", ", _PATTERN: "_"}
-    _reserved: ClassVar[tuple[str, ...]] = ()
+    _reserved: tuple[str, ...] = ()
 
     def __init__(self, layout: Layout, variables: Sequence[str], partial: bool = False) -> None:
         self.variables = [term_for(name) for name in variables]
@@ -139,9 +140,41 @@ class Mathematica(Spelling):
 class Form(Spelling):
     """For lists, strings and ``f[a][b]``, FORM gets ``List(...)``, symbols and ``f(a,Of,b)``."""
 
-    BUILT_IN = ("i_", "pi_")
+    _BUILT_IN = r"(?:i|pi)_|(?:sqrt|ln|sin|cos|tan|li2|fac|binom|theta|delta|[deg]|g[567i])_\["
     _punctuation: ClassVar[dict[str, str]] = {"]": ")", "{": "List(", "}": ")"}
-    _reserved = ("num", "den", "rat", "List", "Tuple")
+
+    def __init__(self, layout: Layout, variables: Sequence[str], partial: bool = False) -> None:
+        texts = [*map(term_for, variables)]
+        for path, leaf in layout.sums():
+            texts += [rule.left for rule in self._spelled_rules(path)]
+            texts += [term for basis, _ in leaf.terms for term, _ in basis]
+        text = " ".join(dict.fromkeys(texts))
+        # A name that is a variable itself cannot be a vector.
+        pairs = [pair for pair in re.findall(_DOT_PRODUCT, text) if set(pair).isdisjoint(variables)]
+        self._dot_products = {f"⟦{left}.{right}⟧" for left, right in pairs}
+        self._vectors = dict.fromkeys(name for pair in pairs for name in pair)
+        self._reserved = ("num", "den", "rat", "List", "Tuple", *self._vectors)
+        tensors = "|".join(["[deg]_", *self._vectors])
+        slots = " ".join(re.findall(rf"\b(?:{tensors})\[([\w, ]*)\]", text))
+        self._indices = set(re.findall(NAME, slots)).difference(variables)
+        super().__init__(layout, variables, partial)
+
+    def declarations(self, tables: Collection[str]) -> Iterator[str]:
+        """For all names but those of FORM itself, and the heads of `tables`."""
+        kinds = {
+            "Symbols": [],
+            "Vectors": [*self._vectors],
+            "Indices": [],
+            "CFunctions": ["num", "den"],
+        }
+        for name, spelled in self.names.items():
+            if self._is_kept(name) or (name[:-1] in tables and name[-1] == "["):
+                continue
+            is_head = name.endswith("[") and name != _APPLIED
+            kind = "CFunctions" if is_head else "Indices" if name in self._indices else "Symbols"
+            kinds[kind].append(spelled)
+        kinds["CFunctions"] += ["List"] * self.has_lists
+        return (f"{kind} {', '.join(names)};\n" for kind, names in kinds.items() if names)
 
     def targets(self, layout: Layout) -> Iterator[tuple[Rule | None, str]]:
         """For each sum, the rule that it is the right side of, or else a name to define."""
@@ -158,7 +191,7 @@ class Form(Spelling):
 
     def keys(self, layout: Layout) -> Iterator[str]:
         for rule, name in self.targets(layout):
-            yield self.read_back(rule.left, patterns=True) if rule else _form_name_read(name)
+            yield self.read_back(rule.left, patterns=True) if rule else quoted(name)
 
     def _spelled_rules(self, path: Path) -> list[Rule]:
         rule = path[-1] if path else None
@@ -169,11 +202,19 @@ class Form(Spelling):
     def _wish(self, name: str) -> str:
         if name == _APPLIED:
             return "Of"
-        name = unquoted(name.removesuffix("["))
-        is_legal = name in self.BUILT_IN or re.fullmatch(r"\[[-+*/^(),.A-Za-z0-9]+\]", name)
-        return name if is_legal else plain_letters(name)
+        wish = unquoted(name.removesuffix("["))
+        is_legal = self._is_kept(name) or re.fullmatch(r"\[[-+*/^(),.A-Za-z0-9]+\]", wish)
+        return wish if is_legal else plain_letters(wish)
+
+    def _is_kept(self, name: str) -> bool:
+        """Whether FORM knows this name once the vectors are declared."""
+        if name in self._dot_products or name.removesuffix("[") in self._vectors:
+            return True
+        return bool(re.fullmatch(self._BUILT_IN, name))
 
     def _claim(self, name: str, wish: str) -> str:
+        if self._is_kept(name):
+            return wish
         return self._unused(wish if wish not in self._taken else plain_letters(wish))
 
     def _written(self, piece: str) -> str:
@@ -187,12 +228,8 @@ class Form(Spelling):
         if piece == _APPLIED:
             return f", {self.names[piece]}, "
         if piece in self.names:
-            return _form_name_read(self.names[piece]) + "[" * piece.endswith("[")
+            return quoted(self.names[piece]) + "[" * piece.endswith("[")
         return super()._read(piece)
-
-
-def _form_name_read(name: str) -> str:
-    return f"⟦{name}⟧" if name[0] == "[" else name
 
 
 class Sympy(Spelling):

@@ -120,17 +120,8 @@ def _form(
     yield from (f"* {remark}\n" for remark in _form_remarks(printer, functions))
     # FORM takes declarations only at the start of a module.
     yield ".sort\n"
-    tables = {head_of(r.left) + "[" for r, _ in targets if r and r.keyword.lower() == "fill"}
-    symbols: list[str] = []
-    heads = ["num", "den"]
-    for name, spelled in spelling.names.items():
-        if name not in tables and spelled not in Form.BUILT_IN:
-            (heads if name.endswith("[") and name != "][" else symbols).append(spelled)
-    if spelling.has_lists:
-        heads.append("List")
-    if symbols:
-        yield f"Symbols {', '.join(symbols)};\n"
-    yield f"CFunctions {', '.join(heads)};\n"
+    tables = {head_of(rule.left) for rule, _ in targets if rule and rule.keyword.lower() == "fill"}
+    yield from spelling.declarations(tables)
     after_rule = False
     for (path, leaf), (rule, name) in zip(layout.sums(), targets, strict=True):
         keyword = next((step.keyword for step in path if isinstance(step, Rule)), "")

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 import sympy
-from syntax.oracle import converted, exact, functions, polynomial
+from syntax.oracle import converted, exact, functions, polynomial, sum_residues
 
 from scalingrec.errors import InputError
 from scalingrec.function import Factored, integer_ring
@@ -39,6 +39,8 @@ DOCUMENTS = [
     "{a -> 1, a -> 2, {b -> {x, y}}, x, f[n_] -> n}",
     "s*G[1,0,0]/(s[1,2] + s[2,3])",
     "Local [F+1] = [a+b]*i_*pi_ + ab; id,only f(n?)*x^2 = n;",
+    "Local F = p.q^2*p(mu)/(p.p + x) + d_(mu,nu)*pq + $a;",
+    "p.q*p + x/k.k",
     "3" * 9000 + "*x + 1",
     TABLE,
 ]
@@ -317,3 +319,41 @@ def test_the_manual_shows_what_is_written(format):
     manual = (Path(__file__).parents[2] / "docs" / "formats.md").read_text(encoding="utf-8")
     example = re.search("The examples are `(.*)`", manual)[1]
     assert f"\n{converted(example, format)}```" in manual
+
+
+FORM_SOURCE = """Symbols x, [d-4]; Vectors p, q; Indices mu, nu; CFunctions G, den, rat;
+Local F = (x - 1234567890^5*p.q)^2*G(1,-1)/p.p + den(x - 1)*i_*p(mu)*q(nu)/[d-4]
+  + rat(x, x + 2)*d_(mu,nu)*sqrt_(2);
+"""
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        "Print +ss;",
+        "Format nospaces; Format 39; Print;",
+        "Format nospaces; Bracket G, x; Print +s;",
+        "Format mathematica; Format 40; Print;",
+        "Format O2; Print;",
+    ],
+)
+@pytest.mark.parametrize("statistics", ["On", "Off"])
+def test_what_form_prints_is_read_in_each_of_its_formats(statistics, options, tmp_path):
+    # FORM optimizes only scalars.
+    program = FORM_SOURCE.replace("*p(mu)*q(nu)", "").replace("*d_(mu,nu)", "")
+    (tmp_path / "main.frm").write_text(f"{statistics} statistics;\n{program}{options}\n.end\n")
+    log = subprocess.check_output([tool("form"), "-q", "main.frm"], cwd=tmp_path, text=True)
+    assert sum_residues(parse_document(log))[-1:] == sum_residues(parse_document(program))
+
+
+def test_form_includes_a_result_with_vectors_and_indices(tmp_path):
+    written = converted(FORM_SOURCE, "form").replace("Local F", "Local Ours")
+    program = """#include result.h
+    .sort
+    Local Zero = F - Ours;
+    id rat(x, x + 2) = x*den(x + 2);
+    id x = 3;
+    Argument den; id x = 3; EndArgument;
+    id den(x?) = 1/x;
+    Print Zero;"""
+    assert "Zero=0;" in run_form(tmp_path, written, FORM_SOURCE + program)
