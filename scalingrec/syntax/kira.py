@@ -16,7 +16,7 @@ from scalingrec.syntax.tokens import Tokens
 
 WEIGHT = "weight"  # The head that an integer weight has in every other format.
 
-INTEGRAL = rf"[0-9]++|{NAME}\s*+\[[^\[\]*\n]*+\]"
+INTEGRAL = rf"[0-9]++|{NAME}(?:\s*+\[[^\[\]*\n]*+\]|\([-0-9, ]++\))"
 _TERM = rf"[ \t]*+(?:{INTEGRAL})[ \t]*+\*[ \t]*+(\([^{{}};=\n]*\))[ \t]*+"
 _SAMPLE_LINES = 200
 
@@ -51,11 +51,16 @@ def _first_blocks(text: str) -> list[int]:
         term = re.fullmatch(_TERM, line)
         if not term:
             return []
-        depths = accumulate(1 if bracket == "(" else -1 for bracket in re.findall("[()]", term[1]))
-        if list(depths).count(0) != 1:
+        if _outside_brackets(term[1]):
             return []
         blocks[-1] += 1
     return [length for length in blocks if length]
+
+
+def _outside_brackets(text: str) -> str:
+    pieces = re.split("([()])", text)
+    depths = accumulate((piece == "(") - (piece == ")") for piece in pieces)
+    return "".join(p for p, depth in zip(pieces, depths, strict=True) if not depth and p != ")")
 
 
 def kira_equations(source: Source, expressions: Expressions) -> Iterator[tuple[int, Terms]]:
@@ -64,25 +69,42 @@ def kira_equations(source: Source, expressions: Expressions) -> Iterator[tuple[i
     coefficients = {"": ONE}
     terms: Terms = []
     start = offset = 0
+    comment = None  # where one stands directly below a term
     for line in (source.text + "\n").split("\n"):
         left, star, right = line.partition("*")
         if star or line.strip():
+            if comment is not None:
+                cause = "does this comment end the equation? Put a blank line by it, or remove it"
+                raise source.error(comment, cause)
             if left not in integrals:
                 integrals[left] = _integral(left, source, offset)
             if right not in coefficients or (star and not right):
                 tokens = Tokens(source, offset + len(left) + 1, offset + len(line))
                 coefficients[right] = expressions.whole(tokens)
+                # Kira takes all after the star for the coefficient; other tools would not.
+                if not has_kira_suffix(source.name) and _is_open_sum(right):
+                    cause = "it is ambiguous whether this whole sum is the coefficient: bracket it"
+                    raise tokens.error(0, cause)
             if not terms:
                 start = offset
-            terms.append((integrals[left], coefficients[right]))
+            node = coefficients[right]
+            if left.lstrip()[0] == "-":
+                node = expressions.graph.sum([(node, -1)])
+            terms.append((integrals[left], node))
+        elif terms and line and source.line_head(offset).strip():
+            comment = offset
         elif terms:
             yield start, terms
-            terms = []
+            terms, comment = [], None
         offset += len(line) + 1
 
 
+def _is_open_sum(text: str) -> bool:
+    return bool(re.search(r"[^-+*/^\s]\s*+[-+]", _outside_brackets(text.replace("(", "b("))))
+
+
 def _integral(text: str, source: Source, offset: int) -> str:
-    word = text.strip().removeprefix("+").lstrip()
+    word = re.sub(r"\A[-+]\s*", "", text.strip())
     if re.fullmatch(INTEGRAL, word):
         with suppress(Malformed):
             return f"{WEIGHT}[{word.lstrip('0') or 0}]" if word.isdecimal() else normal_form(word)

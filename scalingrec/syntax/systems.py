@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from scalingrec.errors import InputError
-from scalingrec.graph import VARIABLE, ZERO, Graph
+from scalingrec.graph import ONE, VARIABLE, ZERO, Graph
 from scalingrec.syntax.cleaning import Dialect, clean
 from scalingrec.syntax.collect import Collector, NotCollectable
 from scalingrec.syntax.document import collector_paused, symbol_notes
@@ -30,6 +30,7 @@ from scalingrec.syntax.statements import Statements
 from scalingrec.syntax.substitutions import substituting
 from scalingrec.syntax.terms import variable_names
 
+_NAME_THEM = "--vars names the variables, and leaves all else unknown"
 _SAMPLE_BYTES = 1 << 20
 _INTEGERS = "-?[0-9]++(?:, -?[0-9]++)*+"
 _INDEXED = re.compile(rf"({NAME})\[(?:(.*?), )??({_INTEGERS}|\{{{_INTEGERS}\}})\]")
@@ -88,6 +89,9 @@ def read_equations(
     paths = list(paths)
     with collector_paused():
         expressions = substituting(substitutions)
+        # Mathematica turns an equation that holds, or cannot, into one of these.
+        expressions.define("True", ZERO)
+        expressions.define("False", ONE)
         system, unknowns = Equations(expressions.graph), Cache(Unknown.of)
         equations: list[tuple[Source, int, Terms | int]] = []
         for source in map(load, _files(paths)):
@@ -103,14 +107,18 @@ def read_equations(
             try:
                 terms = _linear_terms(equation, collector, system.graph)
             except NotCollectable as error:
-                cause = f"this equation is non-linear in the unknowns: {error} (see --vars)"
+                cause = f"this equation is non-linear in the unknowns: {error}; {_NAME_THEM}"
                 raise source.error(offset, cause) from None
             if (constant := terms.pop("", ZERO)) != ZERO:
                 system.constants[len(system.rows)] = constant
             system.rows.append([(unknowns[text], node) for text, node in terms.items()])
             system.places.append(source.place(offset))
     if not unknowns:
-        cause = "no equation has an unknown such as G[1,0]" if system.rows else "no equations"
+        cause = (
+            f"no equation has an unknown such as G[1,0]; {_NAME_THEM}"
+            if system.rows
+            else "no equations"
+        )
         raise InputError(f"{', '.join(map(str, paths))}: {cause}")
     system.unknowns, system.variables = list(unknowns.values()), given
     system.notes += symbol_notes(expressions)
@@ -137,18 +145,22 @@ def _equations(
     """The offset of each equation, and its terms or else the node that must vanish."""
     text = source.text
     # A first line that is a term alone could be nothing else in a system.
-    first_term = re.match(rf"\s*+\+?(?:{INTEGRAL}) *(?:\*[^\[\n]*)?$", text, re.MULTILINE)
+    first_term = re.match(rf"\s*+[-+]?(?:{INTEGRAL}) *(?:\*[^\[\n]*)?$", text, re.MULTILINE)
     if has_kira_suffix(source.name) or (first_term and not re.search("[{;=]", text)):
         yield from kira_equations(source, expressions)
     elif text.strip():
+        source.text = text.replace("&&", ", ")
         statements = Statements(source, dialect, expressions, equations=True)
         layout = Layout(statements.parse())
         for (path, _), leaf in zip(layout.sums(), statements.leaves, strict=True):
+            node = leaf.node
             # In `system = {...}` the assignment only names the list.
-            if path and isinstance(path[-1], Rule):
-                cause = f"an equation is written with '==', not with '{path[-1].operator}'"
-                raise leaf.tokens.error(leaf.start - 1, cause)
-            yield leaf.tokens.offset(leaf.start), leaf.node
+            if path and isinstance(rule := path[-1], Rule):
+                if rule.operator != "->" or not _INDEXED.fullmatch(rule.left):
+                    cause = f"an equation is written with '==', not with '{rule.operator}'"
+                    raise leaf.tokens.error(leaf.start - 1, cause)
+                node = expressions.graph.sum([(expressions.atom(rule.left), 1), (node, -1)])
+            yield leaf.tokens.offset(leaf.start), node
 
 
 def _linear_terms(equation: Terms | int, collector: Collector, graph: Graph) -> dict[str, int]:
@@ -173,6 +185,9 @@ def read_integrals(path: FileName) -> list[Unknown]:
     dialect = clean(source)
     # Kira follows each master with its sector, after a `#`; `clean` took those that stand apart.
     source.blank("#.*")
+    # FIRE lists an integral as {problem, {indices}}.
+    source.replace(r"\{(\s*+[0-9]++,\s*+\{[-0-9,\s]++\}\s*+)\}", lambda match: f"G[{match[1]}]")
+    source.blank(r",\s*+\Z")
     if not re.search(r"\A\s*\{|=", source.text):
         source.replace(r"(?<=[\w\])])\s*\n", lambda match: ";\n")
     if not source.text.strip():

@@ -35,6 +35,10 @@ def shown(system):
     [
         KIRA,
         KIRA.replace("\n", "\r\n"),
+        KIRA.replace("\n", "\r\r\n"),
+        "# one\nT(1,0)*(d-4+s)\n-T(0,1)*-2\n# two\n\nT(0,1)*1/s\n+T(1,1)\n",
+        "(d-4+s)*T[1,0] == -2*T[0,1] && T[0,1]/s == -T[1,1]",
+        "{(d-4+s)*T[1,0] + 2*T[0,1], T[1,1] -> -T[0,1]/s}",
         "{(d-4+s)*T[1,0] + 2*T[0,1], T[0,1]/s + T[1,1]}",
         "ibps = {(d+s) T[1,0] == 2 (2 T[1,0] - T[0,1]),\n T[1,1] == -T[0,1]/s};",
         "T[1,0]*(d-4+s) + T[0,1]*(2) == 0\nT[0,1]/s + T[1,1] == 0\n",
@@ -63,6 +67,14 @@ def test_folders_files_and_places(saved, tmp_path):
     ]
 
 
+def test_equations_that_mathematica_has_decided(saved):
+    assert shown(read_equations([saved("{G[1], True, False}")]))[1:] == [{}, {"": "1"}]
+
+
+def test_a_kira_file_needs_no_brackets_round_a_coefficient(saved):
+    assert shown(read_equations([saved("G[1]*x-1", "a.kira")])) == [{"G[1]": "x - 1"}]
+
+
 def test_substitutions_and_variables(saved):
     system = read_equations([saved(KIRA)], ["z", "eps"], ["s=1", "d=4-2*eps"])
     assert (shown(system)[0]["T[1, 0]"], system.variables) == ("1 - 2*eps", ("z", "eps"))
@@ -82,6 +94,9 @@ def test_substitutions_and_variables(saved):
         ("G[1]*(1)\nx*(1)\n", "line 2, .*expected a term"),
         ("G[1]*(1/(x-x))\n", "column 9: .*zero"),
         ("{G[1] = G[2]}", "'=='"),
+        ("{G[n_] -> G[2]}", "'=='"),
+        ("G[1]*(1)\n# two\nG[2]*(1)\n", "line 2, .*comment end the equation"),
+        ("G[1]*x - 1\nG[2]*y - 1\n", "line 1, .*ambiguous"),
         ("{x + y}", "no equation has an unknown"),
         ("\n", "no equations"),
     ],
@@ -92,12 +107,25 @@ def test_refusals(saved, text, message):
 
 
 @pytest.mark.parametrize(
-    "text", ["{G[1,-1],\nG[0,2]}", "G[1,-1] # 3\r\n  G(0,2)#1\r\n", "masters = {G[1,-1], G[0,2]};"]
+    "text",
+    [
+        "{G[1,-1],\nG[0,2]}",
+        "G[1,-1] # 3\r\n  G(0,2)#1\r\n",
+        "masters = {G[1,-1], G[0,2]};",
+        "G[1,-1],\nG[0,2],\n",
+    ],
 )
 def test_lists_of_integrals(saved, text):
     assert [(u.head, u.indices) for u in read_integrals(saved(text))] == [
         ("G", (1, -1)),
         ("G", (0, 2)),
+    ]
+
+
+def test_lists_of_integrals_as_fire_has_them(saved):
+    assert [u.text for u in read_integrals(saved("{{7,{1,-1}}, {7,{0,2}}}"))] == [
+        "G[7, {1, -1}]",
+        "G[7, {0, 2}]",
     ]
 
 
