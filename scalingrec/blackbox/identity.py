@@ -5,9 +5,12 @@ fingerprint serves only to skip the real test, which is to ask again for a few s
 """
 
 import hashlib
+import os
+import re
 import shutil
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -19,17 +22,46 @@ from scalingrec.errors import StateError
 from scalingrec.methods.options import Options
 
 Fingerprint = dict[str, Any]
-_LARGEST_HASHED = 1 << 26
+_LARGEST_HASHED, _LARGEST_SCRIPT = 1 << 26, 1 << 16
+_NAME = re.compile(rb"[\w.+/-]+")
+_SOURCE_SUFFIXES = {".py", ".sh", ".m", ".wl", ".jl", ".frm", ".inc", ".so"}
 
 
 def command_fingerprint(command: Command) -> Fingerprint:
-    """The words of a command, and a digest of each file that one of them names."""
+    """The words of a command, and a digest of each file that it names, or that its scripts do."""
     folder = Path(command.folder or ".")
     paths = {word: folder / word.rpartition("=")[2] for word in command.words}
     if program := shutil.which(command.words[0]):
         paths[command.words[0]] = Path(program)
+    scripts = [(os.fsencode(" ".join(command.words)), folder)]
+    scripts += [(_script(path), path.parent) for path in paths.values()]
+    for text, home in scripts:  # the list grows
+        for name, path in _programs(text, [home, folder]):
+            if name not in paths:
+                paths[name] = path
+                scripts.append((_script(path), path.parent))
     digests = {word: digest for word, path in paths.items() if (digest := _digest(path))}
     return {"command": list(command.words), "files": digests}
+
+
+def _script(path: Path) -> bytes:
+    with suppress(OSError):
+        if path.is_file() and path.stat().st_size <= _LARGEST_SCRIPT:
+            return b"" if b"\0" in (text := path.read_bytes()) else text
+    return b""
+
+
+def _programs(text: bytes, folders: list[Path]) -> Iterator[tuple[str, Path]]:
+    """The programs and modules that a text mentions. Other files may be logs, which change."""
+    for word in sorted(set(map(bytes.decode, _NAME.findall(text)))):
+        # What begins with a slash may follow a shell's name for the script's own folder.
+        names = word, word.lstrip("/"), f"{word.replace('.', '/')}.py"
+        for name, folder in product(names, folders):
+            path = folder / name
+            if os.path.isfile(path) and (
+                path.suffix in _SOURCE_SUFFIXES or os.access(path, os.X_OK)
+            ):
+                yield name, path
 
 
 def describe_job(
@@ -69,6 +101,8 @@ def claim(
         if old and (box is None or _is_unchanged(old_box, box)):
             return
         _compare_values(folder.path, store, len(job["variables"]), confirms, old_box)
+        if not old:  # the options are lost, and --modulus changes the outputs
+            store.drop_finished()
     if old_box and box and "command" in old_box:
         _skip_new_files(old_box, box)
     folder.write_job(job)
@@ -104,13 +138,12 @@ def _compare_values(
     defined = [(block, row) for block, row in store.history().probes() if block.defined[row]]
     if not defined:
         store.rewind(0)  # "undefined" everywhere says nothing of a box that has been mended
-    elif confirms is None:
-        if old_box:
-            raise StateError(
-                f"{path} was begun with a different black box, and an offline run cannot compare "
-                "the two. If they compute the same function, give --vars alone"
-            )
-    elif defined[0][0].n_variables != n_variables or not _agrees(defined, confirms):
+    elif confirms is None and old_box:
+        raise StateError(
+            f"{path} was begun with a different black box, and an offline run cannot compare "
+            "the two. If they compute the same function, give --vars alone"
+        )
+    elif defined[0][0].n_variables != n_variables or (confirms and not _agrees(defined, confirms)):
         raise StateError(
             f"{path} belongs to a different black box: this one does not give the values that are "
             "stored there. Name another folder"

@@ -20,7 +20,7 @@ from scalingrec.files import storing, write_atomically
 
 FORMAT = 1
 _BEAT_SECONDS = 2.0
-_OWN_NAMES = {"job.json", "progress.json", "lock", "probes", "requests", "lost+found"}
+_FIRST_NAMES = {"lock", "progress.json"}  # what a run writes before anything else
 
 
 class StateFolder:
@@ -33,15 +33,16 @@ class StateFolder:
     @classmethod
     def existing(cls, path: Path) -> "StateFolder":
         folder = cls(path)
-        if folder.job() is None:
-            raise StateError(f"{path} is not a state folder: it has no job.json")
-        return folder
+        if folder.job() is not None:
+            return folder
+        if folder.journal.paths():
+            raise StateError(f"{path / 'job.json'} is damaged: the job's command will mend it")
+        raise StateError(f"{path} is not a state folder: it has no sound job.json")
 
     def job(self) -> dict[str, Any] | None:
-        """What the folder was made for, or None if it is new."""
-        path = self.path / "job.json"
-        try:
-            manifest = json.loads(path.read_bytes())
+        """What the folder was made for, or None if it is new or that record is damaged."""
+        with suppress(FileNotFoundError, NotADirectoryError, ValueError, KeyError, TypeError):
+            manifest = json.loads((self.path / "job.json").read_bytes())
             if manifest["format"] != FORMAT:
                 raise StateError(
                     f"{self.path} has state format {manifest['format']}, and this release reads "
@@ -49,14 +50,7 @@ class StateFolder:
                 )
             if manifest["crc32"] == _checksum(manifest["job"]):
                 return dict(manifest["job"])
-        except (FileNotFoundError, NotADirectoryError):
-            return None
-        except (ValueError, KeyError, TypeError):
-            pass
-        raise StateError(
-            f"{path} is damaged. Delete that one file and run the job's command again: "
-            "the probes are kept if the black box confirms them"
-        )
+        return None
 
     def write_job(self, job: dict[str, Any]) -> None:
         _write_json(self.path / "job.json", {"format": FORMAT, "crc32": _checksum(job), "job": job})
@@ -107,7 +101,8 @@ class StateFolder:
         with storing(self.path):
             self.path.mkdir(parents=True, exist_ok=True)
         names = {name for name in os.listdir(self.path) if not name.startswith(".")}
-        if self.job() is None and (foreign := names - _OWN_NAMES):
+        foreign = names - _FIRST_NAMES - {"lost+found"}
+        if foreign and self.job() is None and not (names >= _FIRST_NAMES or self.journal.paths()):
             raise StateError(
                 f"{self.path} is not a state folder, and holds {min(foreign)}: "
                 "name a new or an empty one"

@@ -121,7 +121,7 @@ class Store:
         """Drop all but the first probes, and the outputs that may rest on the others."""
         history = self.history()
         kept = Counter(block.source for block, _ in history.probes()[:keep])
-        self._journal.append({"finished": None})
+        self.drop_finished()
         for source, blocks in history.sources.items():
             if kept[source] < sum(map(len, blocks)):
                 self.cut(source, kept[source])
@@ -131,6 +131,10 @@ class Store:
         if output not in self._finished:
             self._finished[output] = {"finished": output, **_function_record(function)}
             self._journal.append(self._finished[output])
+
+    def drop_finished(self) -> None:
+        self._journal.append({"finished": None})
+        self._finished = {}
 
     def finished(self) -> dict[int, Factored]:
         return {output: _function(record) for output, record in self._finished.items()}

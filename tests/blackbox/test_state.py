@@ -35,20 +35,20 @@ def test_a_dead_run_on_another_host_does_not(folder):
         assert folder.last_progress()["host"] != "node7"
 
 
-def test_a_folder_with_other_files_is_left_alone(tmp_path):
-    (tmp_path / "thesis.tex").touch()
-    with pytest.raises(StateError, match=r"thesis\.tex"), StateFolder(tmp_path).held():
+@pytest.mark.parametrize("name", ["thesis.tex", "job.json"])
+def test_a_folder_with_other_files_is_left_alone(tmp_path, name):
+    (tmp_path / name).touch()
+    with pytest.raises(StateError, match=name), StateFolder(tmp_path).held():
         pass
-    assert [path.name for path in tmp_path.iterdir()] == ["thesis.tex"]
+    assert [path.name for path in tmp_path.iterdir()] == [name]
 
 
-@pytest.mark.parametrize(
-    ("change", "message"), [({"format": 2}, "format 2"), ({"job": {"seed": 1}}, "damaged")]
-)
-def test_the_manifest_is_checked(tmp_path, change, message):
+def test_the_manifest_is_checked(tmp_path):
     folder, path = StateFolder(tmp_path), tmp_path / "job.json"
     folder.write_job({"seed": 0})
     assert folder.job() == {"seed": 0}
-    path.write_text(json.dumps(json.loads(path.read_text()) | change))
-    with pytest.raises(StateError, match=message):
+    path.write_text(json.dumps(json.loads(path.read_text()) | {"job": {"seed": 1}}))
+    assert folder.job() is None
+    path.write_text('{"format": 2}')
+    with pytest.raises(StateError, match="format 2"):
         folder.job()

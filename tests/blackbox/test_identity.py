@@ -1,0 +1,27 @@
+import pytest
+
+from scalingrec.blackbox.command import Command, split_command
+from scalingrec.blackbox.identity import command_fingerprint
+
+FILES = {
+    "bin/run.sh": 'python3 "$(dirname "$0")"/../solver.py 2>>errors.log',
+    "wrapper": "exec python3 ./solver.py 2>>errors.log",
+    "solver.py": "from physics.amplitude import value",
+    "physics/amplitude.py": "import solver\nvalue = 1",
+    "errors.log": "so far so good",
+}
+
+
+@pytest.mark.parametrize(
+    "line", ["sh wrapper", "sh bin/run.sh", "python3 -m solver", "sh -c 'python3 solver.py|cat'"]
+)
+def test_a_fingerprint_follows_scripts_to_their_modules_but_not_to_logs(tmp_path, line):
+    for name, text in FILES.items():
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_text(text)
+    command = Command(split_command(line), str(tmp_path))
+    before = command_fingerprint(command)
+    (tmp_path / "errors.log").write_text("more")
+    assert command_fingerprint(command) == before
+    (tmp_path / "physics/amplitude.py").write_text("import solver\nvalue = 2")
+    assert command_fingerprint(command) != before
