@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, SupportsIndex
 
 from scalingrec.errors import InputError
 from scalingrec.methods.options import Observer, Options
@@ -78,10 +78,10 @@ def reconstruct(
     from scalingrec.tape import TapeBox, compile_graph
 
     names = None
-    if isinstance(variables, str):
-        names = syntax.split_variables(variables)
-    elif variables is not None:
+    if isinstance(variables, Iterable) and not isinstance(variables, str):
         names = syntax.variable_names([str(variable) for variable in variables])
+    elif variables is not None:
+        names = syntax.split_variables(str(variables))
     box: BlackBox
     if isinstance(source, str):
         document = syntax.parse_document(source, names)
@@ -95,12 +95,12 @@ def reconstruct(
         box, layout = CallableBox(source, len(names)), None
     options = Options(
         method=method,
-        seed=seed,
-        prime_bits=prime_bits,
-        modulus=modulus,
-        max_degree=max_degree,
-        max_probes=max_probes,
-        max_primes=max_primes,
+        seed=_count("seed", seed, least=0),
+        prime_bits=_count("prime_bits", prime_bits),
+        modulus=None if modulus is None else _count("modulus", modulus),
+        max_degree=_count("max_degree", max_degree),
+        max_probes=None if max_probes is None else _count("max_probes", max_probes, least=0),
+        max_primes=_count("max_primes", max_primes),
         names=names,
     )
     ledger = Ledger()
@@ -108,3 +108,9 @@ def reconstruct(
     if layout is None:
         layout = syntax.flat_layout(len(functions))
     return Result(names, tuple(layout.labels), ledger.probes, layout, functions)
+
+
+def _count(name: str, value: object, least: int = 1) -> int:
+    if not isinstance(value, SupportsIndex) or int(value) < least:
+        raise InputError(f"{name} must be an integer of at least {least}, not {value!r}")
+    return int(value)

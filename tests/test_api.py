@@ -39,10 +39,21 @@ def test_a_callable_with_poles(divide):
     assert result.probes == len(calls)
 
 
-@pytest.mark.parametrize("reply", [0.5, "1", [], [1, None]])
+@pytest.mark.parametrize("reply", [0.5, "1", [], [1, None], {1: 2}, {1, 2}])
 def test_inexact_values_are_refused(reply):
     with pytest.raises(scalingrec.EvaluatorError):
         scalingrec.reconstruct(lambda p, point: reply, "x")
+
+
+@pytest.mark.parametrize("option", [{"seed": None}, {"max_degree": 0}, {"modulus": 101.0}])
+def test_a_bad_number_is_refused_by_name(option):
+    with pytest.raises(scalingrec.InputError, match=next(iter(option))):
+        scalingrec.reconstruct("x", **option)
+
+
+def test_one_symbol_and_a_modulus_from_another_library():
+    result = scalingrec.reconstruct(lambda p, point: point[0], x, modulus=flint.fmpz(1000003))
+    assert result.to_sympy() == [x]
 
 
 def test_errors():

@@ -1,6 +1,6 @@
 """A Python function as a black box."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping, Set
 from operator import index
 from typing import Any
 
@@ -11,6 +11,7 @@ from scalingrec.blackbox.base import Replies
 from scalingrec.errors import EvaluatorError
 
 Function = Callable[[int, tuple[int, ...]], Any]
+_NOT_ROWS = str, bytes, Mapping, Set  # these can be iterated, but not for values in order
 
 
 class CallableBox:
@@ -29,7 +30,7 @@ class CallableBox:
             reply = self._function(prime, point)
             if reply is None:
                 return None
-            several = isinstance(reply, Iterable) and not isinstance(reply, str | bytes)
+            several = isinstance(reply, Iterable) and not isinstance(reply, _NOT_ROWS)
             row = [_residue(value, prime) for value in (reply if several else [reply])]
         except ZeroDivisionError:
             return None

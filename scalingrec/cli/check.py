@@ -35,7 +35,7 @@ def check(result: str, **given: Any) -> None:
     settings = Settings(**given)
     if result == "-" and "-" in settings.paths:
         raise InputError("only one of the two can come from standard input")
-    check_destinations(settings.stats)
+    check_destinations(settings)
     with Progress(settings.quiet) as progress:
         n_outputs, differences = compare(result, settings, progress)
     if not differences:

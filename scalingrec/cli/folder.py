@@ -81,7 +81,7 @@ def _lines(facts: dict[str, Any]) -> Iterator[str]:
         rows.append(("command", shlex.join(facts["command"])))
     given = (f"--{name} {value}" for name, value in facts["options"].items() if value is not None)
     rows += [("variables", ",".join(facts["variables"])), ("options", " ".join(given))]
-    if facts["stage"] and facts["state"] != "finished":
+    if facts["batch"] and facts["state"] != "finished":
         ahead = f", then about {facts['ahead']:,} more" if facts["ahead"] else ""
         rows.append(("stage", f"{facts['stage']}: a round of {facts['batch']:,}{ahead}"))
     rows.append(("probes", str(facts["probes"])))

@@ -36,10 +36,19 @@ def main() -> NoReturn:
     atexit.register(lambda: _leave(code))
     try:
         exits.stop_on_signals()
+        _plug_closed_streams()
         code = _run()
     except BaseException as error:
         code = _report(exits.cause_of(error))
     sys.exit(code)
+
+
+def _plug_closed_streams() -> None:
+    """Or the next file that we open would take the place of one, and be sent the result."""
+    while (descriptor := os.open(os.devnull, os.O_RDONLY)) <= 2:
+        if descriptor == 0:
+            sys.stdin = os.fdopen(0)
+    os.close(descriptor)
 
 
 def _leave(code: int) -> NoReturn:

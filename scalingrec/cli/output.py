@@ -4,14 +4,17 @@ import gzip
 from collections.abc import Iterable
 from pathlib import Path
 
+from scalingrec.cli.settings import Settings
 from scalingrec.files import check_writable, storing, write_atomically
 
 _STANDARD_OUTPUT = {Path("-"), Path("/dev/stdout")}
 
 
-def check_destinations(*paths: Path | None) -> None:
-    for path in paths:
-        if path and path not in _STANDARD_OUTPUT:
+def check_destinations(settings: Settings) -> None:
+    state = settings.state
+    unmade = state.absolute() if state and not state.exists() else None
+    for path in settings.written():
+        if path not in _STANDARD_OUTPUT and path.absolute().parent != unmade:
             check_writable(path)
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import tomllib
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -127,7 +128,7 @@ def _box_problem(table: dict[str, Any], folder: str, variables: tuple[str, ...] 
         if key not in _BOX_KEYS:
             raise InputError(f"there is no key {key!r}; the keys are {', '.join(_BOX_KEYS)}")
         kind, description = _BOX_KEYS[key]
-        if not (isinstance(value, kind) and _is_sensible(value)):
+        if not (isinstance(value, kind) and (kind is bool or _is_sensible(value))):
             raise InputError(f"{key!r} must be {description}, not {value!r}")
     if table.get("format", 1) != 1:
         raise InputError(f"this release reads format 1, not {table['format']}")
@@ -135,6 +136,9 @@ def _box_problem(table: dict[str, Any], folder: str, variables: tuple[str, ...] 
         if key not in table:
             raise InputError(f"the key {key!r} is missing")
     line, names, outputs = table["command"], table.get("variables", ""), table.get("outputs")
+    for name, count in Counter[str](outputs).items():
+        if count > 1:
+            raise InputError(f"the output {name!r} is named twice")
     command = Command(
         split_command(line) if isinstance(line, str) else tuple(line),
         folder,
@@ -152,5 +156,7 @@ def _box_problem(table: dict[str, Any], folder: str, variables: tuple[str, ...] 
 
 def _is_sensible(value: Any) -> bool:
     if isinstance(value, list):
-        return bool(value) and all(isinstance(item, str) for item in value)
-    return isinstance(value, str | bool) or value > 0
+        return bool(value) and all(isinstance(item, str) and "\0" not in item for item in value)
+    if isinstance(value, str):
+        return bool(value.strip()) and "\0" not in value
+    return value is not True and value > 0

@@ -22,7 +22,7 @@ from scalingrec.methods.run import reconstruct
 
 
 def run(settings: Settings) -> None:
-    check_destinations(settings.output, settings.partial, settings.stats)
+    check_destinations(settings)
     with Progress(settings.quiet) as progress:
         problem = load_problem(settings, progress.note)
         for path in settings.output, settings.partial:
@@ -59,6 +59,8 @@ def _salvage(job: Job, problem: Problem, settings: Settings, error: BaseExceptio
             )
     n_outputs = job.box.n_outputs
     if not job.functions or not n_outputs:
+        if settings.partial:
+            error.add_note(f"no output is finished, so {settings.partial} is not written")
         return
     done = f"{len(job.functions):,} of {n_outputs:,} outputs are finished"
     if settings.partial:

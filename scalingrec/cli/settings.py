@@ -1,5 +1,6 @@
 """All that the command line can say, in one place."""
 
+import os
 from dataclasses import dataclass
 from pathlib import Path
 from time import monotonic
@@ -56,10 +57,18 @@ class Settings:
             raise InputError("give --offline or --scheduler, not both")
         if self.command is not None and self.paths:
             raise InputError(f"give {self.paths[0]} or --command, not both")
-        written = [path.absolute() for path in (self.output, self.partial, self.stats) if path]
+        written = [path.absolute() for path in self.written()]
         if len(set(written)) < len(written):
             raise InputError("-o, --partial and --stats must name different files")
+        read = *self.paths, self.targets, self.order, self.masters, self.factors
+        inputs = {os.path.realpath(name) for name in read if name and os.path.isfile(name)}
+        for path in self.partial, self.stats:  # -o may simplify a file in place
+            if path and os.path.realpath(path) in inputs:
+                raise InputError(f"{path} is an input, and would be overwritten")
         self.options()
+
+    def written(self) -> list[Path]:
+        return [path for path in (self.output, self.partial, self.stats) if path]
 
     def options(self) -> Options:
         return Options(

@@ -17,7 +17,7 @@ from scalingrec.methods.run import degrees
 
 def run(settings: Settings) -> dict[str, Any]:
     """The report, as ``--json`` writes it."""
-    check_destinations(settings.stats)
+    check_destinations(settings)
     with Progress(settings.quiet) as progress:
         problem = load_problem(settings, progress.note)
         with Job(problem, settings, progress) as job:

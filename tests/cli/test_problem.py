@@ -27,6 +27,10 @@ def test_a_box_file_runs_in_its_folder_and_yields_to_options(tmp_path, encoding)
         (BOX + "comand = 1", "no key 'comand'"),
         (BOX + "outputs = [1]", "list of strings"),
         (BOX + "batch-size = 0", "positive"),
+        (BOX + "batch-size = true", "positive"),
+        (BOX + 'outputs = ["a", "a"]', "'a' is named twice"),
+        (BOX.replace("a b", r"\u0000"), "'command' must be"),
+        (BOX.replace('["s", "t"]', '""'), "'variables' must be"),
         (BOX + "format = 2", "format 1"),
         (BOX.replace('"t"', '"s"'), "twice"),
     ],
@@ -35,3 +39,9 @@ def test_a_bad_box_file(tmp_path, text, cause):
     (tmp_path / "box.toml").write_text(text)
     with pytest.raises(InputError, match=rf"box\.toml: .*{cause}"):
         load(tmp_path / "box.toml")
+
+
+def test_an_input_is_not_overwritten_by_statistics(tmp_path):
+    (tmp_path / "box.toml").write_text(BOX)
+    with pytest.raises(InputError, match="is an input"):
+        load(tmp_path / "box.toml", stats=tmp_path / "box.toml")

@@ -121,6 +121,12 @@ def test_a_closed_pipe_is_quiet():
         assert (process.stderr.read(), process.wait()) == ("", 141)
 
 
+@pytest.mark.parametrize(("stream", "file", "status"), [(0, "-", 2), (1, FUNC, 8)])
+def test_no_file_takes_the_place_of_a_closed_stream(tmp_path, stream, file, status):
+    job = "reconstruct", file, "--state", tmp_path
+    assert "standard" in run(*job, status=status, preexec_fn=lambda: os.close(stream)).stderr
+
+
 def test_progress_is_drawn_in_a_terminal():
     ours, theirs = pty.openpty()
     words = ["scalingrec", "reconstruct", *evaluator("--sleep", 0.02)]

@@ -91,6 +91,16 @@ def test_a_file_edited_behind_an_unchanged_command_is_noticed(tmp_path):
     run(*job, cwd=tmp_path, status=6)
 
 
+def test_a_damaged_manifest_is_mended_and_vouches_for_no_output(tmp_path):
+    state = tmp_path / "state"
+    job = "reconstruct", "-", "--state", state, "-o", state / "result.m"
+    run(*job, "--modulus", 1000003, input="x/2")
+    (state / "job.json").write_text('{"form')
+    assert "damaged" in run("status", state, status=6).stderr
+    run(*job, input="x/2")
+    assert (state / "result.m").read_text() == "x/2\n"
+
+
 @pytest.mark.parametrize("fault", ["corrupt", "stray"])
 def test_one_bad_line_spoils_neither_the_result_nor_the_folder(tmp_path, fault):
     box = evaluator("--fault", fault, "--at", 6, "--once", tmp_path / "once")
