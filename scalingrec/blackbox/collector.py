@@ -92,6 +92,8 @@ class Collector:
                 defined[rows] = replies.defined
         except EvaluatorError:
             # A bad first reply sets a wrong number of outputs, and good ones then look bad.
+            if self._store and not self._declared and (source := self._store.lone_source()):
+                self._store.doubt(source, "it alone gave the number of outputs")
             with suppress(EvaluatorError):
                 self._audit()
             raise
@@ -171,7 +173,9 @@ class Collector:
             store.cut(source, keep)
             dropped += len(probes) - keep
         if dropped:
-            self._listener.note(f"dropped {dropped:,} replies that were shifted onto wrong points")
+            self._listener.note(
+                f"replies dropped as shifted onto other points, or wrong: {dropped:,}"
+            )
         if dropped or store.withholds:
             store.restart()
             raise _Retracted
@@ -179,9 +183,8 @@ class Collector:
 
     def _sound_prefix(self, probes: list[Probe]) -> int:
         # A shift lasts to the end of its source, so the last reply tells whether there was one.
-        if not self._prober.live:
-            return 0
-        if not probes or self.confirms(probes[-1]):
+        # Offline there is no asking, and the method's own checks are left to find it.
+        if not probes or not self._prober.live or self.confirms(probes[-1]):
             return len(probes)
         return bisect_left(probes, True, hi=len(probes) - 1, key=lambda p: not self.confirms(p))
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scalingrec.blackbox.prober import ATTEMPTS, Event, Prober, new_source
-from scalingrec.blackbox.protocol import format_requests, parse_replies, parse_requests
+from scalingrec.blackbox.protocol import format_requests, is_reply, parse_replies, parse_requests
 from scalingrec.blackbox.store import Store
 from scalingrec.errors import AwaitingReplies, EvaluatorError, InputError
 from scalingrec.files import storing, write_atomically
@@ -72,7 +72,7 @@ def take_replies(
         if not reply.exists():
             continue
         try:
-            asked, answered = _take(request, reply, store, variables, n_outputs)
+            shortfall = _take(request, reply, store, variables, n_outputs)
         except (EvaluatorError, InputError) as error:
             attempt = len(list(folder.glob(f"{request.stem}.rejected*"))) + 1
             aside = reply.rename(reply.with_suffix(f".rejected{attempt}"))
@@ -83,10 +83,8 @@ def take_replies(
                 failure = EvaluatorError(f"{report}, but has now failed {attempt} times")
             continue
         taken.append(request)
-        if answered < asked:
-            note(
-                f"{reply} is cut off after {answered} of {asked} lines; the rest is asked for again"
-            )
+        if shortfall:
+            note(f"{reply}: {shortfall}. The rest is asked for again")
     sync()  # before the only other copy goes
     for request in taken:
         request.unlink()
@@ -99,23 +97,29 @@ def take_replies(
 
 def _take(
     request: Path, reply: Path, store: Store, variables: Sequence[str], n_outputs: int | None
-) -> tuple[int, int]:
+) -> str | None:
+    """Store a file's replies up to the first bad line, and say why if some are missing."""
     runs = list(parse_requests(request.read_bytes().splitlines(), variables))
     if len(runs) != 1:
         raise InputError(f"{request.name} has been changed")
     prime, points = runs[0]
-    lines = reply.read_bytes().split(b"\n")[:-1]  # a line with no end may lack digits
-    while lines and not lines[-1].strip():
-        lines.pop()
+    *lines, rest = reply.read_bytes().split(b"\n")  # a line with no end may lack digits
     if not lines:
-        raise EvaluatorError("it has no whole line")
-    replies, problem = parse_replies(lines, prime, store.n_outputs or n_outputs)
-    if problem:
-        raise EvaluatorError(f"in line {len(replies.defined) + 1} the evaluator {problem}")
-    if len(lines) > len(points):
-        raise EvaluatorError(f"it has {len(lines)} lines for {len(points)} requests")
+        raise EvaluatorError("its only line has no newline at its end" if rest else "it is empty")
+    if (count := sum(map(is_reply, [*lines, rest]))) > len(points):
+        raise EvaluatorError(f"it has {count} replies for {len(points)} requests")
+    known = n_outputs or (None if store.lone_source() else store.n_outputs)
+    replies, problem = parse_replies(lines, prime, known)
+    count, width = replies.values.shape
+    problem = problem and f"in line {count + 1} the evaluator {problem}"
+    # With the number of outputs in doubt, the lines before a reply of another length may be wrong.
+    if problem and (not count or (not known and is_reply(lines[count]))):
+        raise EvaluatorError(problem)
+    if width and not known and store.n_outputs not in (None, width):  # the lone reply gives way
+        store.rewind(0)
     source = new_source()
-    store.add(source, prime, points[: len(lines)], replies)
-    if len(lines) == len(points):
+    store.add(source, prime, points[:count], replies)
+    if count == len(points):  # a farewell shifts nothing
         store.seal(source)
-    return len(points), len(lines)
+        return None
+    return problem or f"it is cut off after {count} of {len(points)} lines"

@@ -76,6 +76,7 @@ class Store:
         self.size = len(probes)
         self.doubted = self.withholds = bool(history.doubted)
         self.n_outputs = next((block.n_outputs for block, _ in probes if block.n_outputs), None)
+        self._n_defined = sum(1 for block, row in probes if block.defined[row])
         self._finished = history.finished
         self._unserved: dict[tuple[int, bytes], list[Probe]] = defaultdict(list)
         for block, row in reversed(probes):
@@ -103,7 +104,14 @@ class Store:
         block = Block.of(source, prime, points, replies)
         self._journal.append(block)
         self.size += len(block)
+        self._n_defined += replies.defined.tolist().count(True)
         self.n_outputs = self.n_outputs or block.n_outputs or None
+
+    def lone_source(self) -> int | None:
+        """The source of the only reply with values, if there is just one: it may have too few."""
+        if self._n_defined != 1:
+            return None
+        return next((block.source for block, _ in self.history().probes() if block.n_outputs), None)
 
     def seal(self, source: int) -> None:
         self._journal.append({"sealed": source})

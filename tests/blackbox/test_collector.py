@@ -66,3 +66,10 @@ def test_poles_before_the_outputs_are_known(rig):
     assert box.evaluate(101, points[:1]).values.shape == (1, 0)
     values, defined = box.evaluate(101, points)
     assert (values[1].tolist(), defined.tolist()) == (unruly.values(101, 1, 1), [False, True])
+
+
+def test_a_first_reply_with_too_few_values_does_not_fix_their_number(rig, tmp_path):
+    options = "--fault", "short", "--once", tmp_path / "once", "--outputs", 3
+    faulty = rig(*options, per_batch=True)
+    assert faulty.probe(1, 4)
+    assert faulty.box.n_outputs == 3

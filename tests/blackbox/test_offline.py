@@ -55,7 +55,28 @@ def test_a_cut_off_file_gives_its_whole_lines(step):
     assert step() is None
 
 
-@pytest.mark.parametrize("change", ["42\n{}", "banner\n{}", "{}1 2\n", ""])
+@pytest.mark.parametrize("noise", ["Killed", "\0\0\0", "1 2"])
+def test_the_replies_before_a_bad_line_are_kept(step, noise):
+    *others, last = step()
+    for request in others:
+        answer(request, lambda text: text + "Done.\n")
+    answer(last, lambda text: "\n".join([*text.splitlines()[:3], noise, ""]))
+    [(again, size)] = step().items()
+    assert (size, len(step.notes)) == (1, 1)
+    assert "in line 4" in step.notes[0]
+    answer(again)
+    assert step() is None
+
+
+def test_a_lone_first_reply_does_not_fix_the_number_of_outputs(step):
+    answer(next(iter(step())), lambda text: "1 2\n")
+    for _ in range(2):
+        for request in step():
+            answer(request)
+    assert step() is None
+
+
+@pytest.mark.parametrize("change", ["42\n{}", "banner\n{}", "{}1 2\n", "", "42"])
 def test_a_bad_file_is_set_aside_whole_and_reported_the_third_time(step, change):
     requests = step()
     first = next(iter(requests))
