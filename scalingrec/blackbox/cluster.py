@@ -59,6 +59,10 @@ def _close_all(probers: Iterable[Prober]) -> None:
         prober.close()
 
 
+def _topic(job: int) -> str:
+    return f"scalingrec-{job}"
+
+
 def _work(site: _Site, method: str, *arguments: Any) -> _Outcome:
     """The task: one call of a prober, cut short if nobody waits for it any more."""
     worker = distributed.get_worker()
@@ -68,7 +72,9 @@ def _work(site: _Site, method: str, *arguments: Any) -> _Outcome:
         for event in getattr(prober, method)(*arguments):
             if task.state == "cancelled":
                 raise EvaluatorError("the task was cancelled")
-            if event is not None:
+            if isinstance(event, Remark) and not event.relayed:  # the task may never end
+                worker.log_event(_topic(site.job), event.text)
+            elif event is not None:
                 events.append(event)
     except EvaluatorError as error:
         prober.close()
@@ -85,9 +91,14 @@ async def _finish(job: int) -> list[Event]:
 
 
 class Cluster(Prober):
-    """``make`` is sent to the workers, and builds a prober there."""
+    """``make`` is sent to the workers, and builds a prober there.
 
-    def __init__(self, address: str, make: Callable[[], Prober], batch_size: int | None) -> None:
+    With ``per_batch`` each task starts a process, so a round is split evenly among the threads.
+    """
+
+    def __init__(
+        self, address: str, make: Callable[[], Prober], batch_size: int | None, per_batch: bool
+    ) -> None:
         for name in "distributed", "distributed.client":  # what matters is raised, too
             logging.getLogger(name).setLevel(logging.CRITICAL)
         try:
@@ -99,6 +110,10 @@ class Cluster(Prober):
             raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from error
         self._address, self._job, self._batch_size = address, new_source(), batch_size
         self._site = self._client.submit(_Site, self._job, make, pure=False)
+        self._per_batch = per_batch
+        self._said: SimpleQueue[str] = SimpleQueue()
+        self._heard: set[str] = set()
+        self._client.subscribe_topic(_topic(self._job), lambda event: self._said.put(event[1]))
         self._pace = _TASK_SECONDS  # seconds per probe
         self._threads, self._counted = 0, -np.inf
 
@@ -129,9 +144,12 @@ class Cluster(Prober):
         try:
             while waiting or running:
                 yield from self._count_threads()
+                yield from self._hear()
                 # Twice the threads, so that none waits for us between two tasks.
                 while waiting and len(running) < 2 * self._threads:
-                    rows = np.array([waiting.popleft() for _ in range(self._size(len(waiting)))])
+                    rows = np.array(
+                        [waiting.popleft() for _ in range(self._size(len(waiting), len(points)))]
+                    )
                     future = self._client.submit(_work, self._site, *call(points[rows]), pure=False)
                     running[future] = rows
                     future.add_done_callback(done.put)
@@ -164,7 +182,16 @@ class Cluster(Prober):
             raise EvaluatorError(outcome.error)
         self._pace = (self._pace + outcome.seconds / len(rows)) / 2
 
-    def _size(self, waiting: int) -> int:
+    def _hear(self) -> Iterator[Event]:
+        """What the workers' probers have remarked, each text once."""
+        while not self._said.empty():
+            if (text := self._said.get()) not in self._heard:
+                self._heard.add(text)
+                yield Remark(text)
+
+    def _size(self, waiting: int, total: int) -> int:
+        if self._per_batch:
+            return min(waiting, -(-total // self._threads), self._batch_size or total)
         size = self._batch_size or int(_TASK_SECONDS / max(self._pace, 1e-7))
         return max(1, min(size, -(-waiting // self._threads)))
 

@@ -8,6 +8,7 @@ import signal
 import subprocess
 from contextlib import suppress
 from dataclasses import dataclass
+from math import inf
 from time import monotonic
 
 from scalingrec.blackbox.prober import new_source
@@ -15,6 +16,7 @@ from scalingrec.errors import EvaluatorError, InputError
 
 _READ_SIZE = 1 << 16
 _TAIL_BYTES, _TAIL_LINES = 2000, 10
+_DRAIN_SECONDS = 1.0
 _LONGEST_LINE = 1 << 26
 _SHELL_WORDS = {"|", "||", "&&", "<", ">", ">>", "2>", "2>&1", "2>/dev/null"}
 
@@ -57,7 +59,7 @@ def allow_processes(count: int) -> None:
 
 
 class Process:
-    """One evaluator, in a process group of its own, behind pipes that never block."""
+    """One evaluator, in a session of its own, behind pipes that never block."""
 
     def __init__(self, command: Command, selector: selectors.BaseSelector) -> None:
         try:
@@ -68,11 +70,13 @@ class Process:
                 stdout=subprocess.PIPE,
                 stderr=subprocess.PIPE,
                 bufsize=0,
-                process_group=0,
+                start_new_session=True,
             )
         except OSError as error:
+            program = command.words[0]
+            hint = "; no shell runs it, so use sh -c '...'" if set(program) & set("=~$") else ""
             raise EvaluatorError(
-                f"cannot start the evaluator {command.words[0]!r}: {error.strerror}"
+                f"cannot start the evaluator {program!r}: {error.strerror}{hint}"
             ) from error
         assert self.child.stdin and self.child.stdout and self.child.stderr
         self.stdin, self.stdout, self.stderr = (
@@ -82,11 +86,13 @@ class Process:
         )
         self.source = new_source()
         self.rows: list[int] = []  # asked and not yet answered, in order
+        self.answered = 0
         self.window = 1  # how many rows it may hold
         self.pace = 0.0  # seconds per reply
         self.heard = monotonic()  # when it last replied, or was woken
         self.dismissed = False  # its input ends after what it has been sent
         self.ended = False  # its output has ended
+        self._exited = inf  # when it was first seen to have exited
         self._selector = selector
         self._unsent = bytearray()
         self._line, self._error_line, self._tail = bytearray(), b"", b""
@@ -125,8 +131,7 @@ class Process:
         """The whole lines that have arrived. A last one with no end counts after a clean exit."""
         data = self.stdout.read(_READ_SIZE)
         if not data:
-            # A child of its own may hold the pipe open after it has died with an error.
-            self.ended = data is not None or bool(self.child.poll())
+            self.ended = data is not None or self._is_gone()
             if self.ended and self._line and self.status() == 0:
                 return [bytes(self._line)]
             return []
@@ -138,6 +143,12 @@ class Process:
         if len(self._line) > _LONGEST_LINE:
             lines.append(b"(a line without end) " + self._line[:100])
         return lines
+
+    def _is_gone(self) -> bool:
+        """A child of its own may hold its output open, and may be passing on its last replies."""
+        if self.child.poll() is not None:
+            self._exited = min(self._exited, monotonic())
+        return monotonic() >= self._exited + (_DRAIN_SECONDS if self.rows else 0)
 
     def read_errors(self, last: bool = False) -> str:
         """The whole lines that have arrived on its standard error."""

@@ -12,14 +12,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scalingrec.blackbox.command import Command, Process, allow_processes
-from scalingrec.blackbox.guard import Guard, end_groups
+from scalingrec.blackbox.guard import Guard, end_sessions
 from scalingrec.blackbox.prober import ATTEMPTS, Answers, Doubted, Event, Prober, Remark, Sealed
 from scalingrec.blackbox.protocol import format_requests, is_reply, parse_replies, quote
 from scalingrec.errors import EvaluatorError
 
 _TICK_SECONDS = 0.1
 _QUEUE_SECONDS = 0.05  # the most work that waits in one process's pipe, beyond one request
-_WIDEST_WINDOW = 1 << 14
+_WIDEST_WINDOW, _UNCAPPED = 1 << 14, 1 << 62
 # A kill loses the requests in flight. With fewer than these, the pipe would be too slow.
 _AT_RISK, _SHARE_AT_RISK = 48, 0.0025
 _SILENCE_SECONDS = 5.0
@@ -27,6 +27,7 @@ _FLUSH_HINT = (
     "it must flush its output after each reply; if it answers only at the end of its input, "
     "use --per-batch"
 )
+_HANG_HINT = "it hangs, or has left a reply out or unflushed; --timeout would restart it"
 
 
 @dataclass
@@ -36,6 +37,7 @@ class _Round:
     n_outputs: int | None = None
     waiting: deque[int] = field(default_factory=deque)
     failures: Counter[int] = field(default_factory=Counter)
+    cap: int = _UNCAPPED  # on a batch, after one was lost whole
     error: EvaluatorError | None = None
 
 
@@ -50,7 +52,7 @@ class Pool(Prober):
         self._processes: list[Process] = []
         self._round = _Round()
         self._answered = self._faults = 0
-        self._hinted = False
+        self._hinted: set[bool] = set()  # once for a process that has answered, and once before
         self._ticked = self._lingered = monotonic()
 
     def answer(
@@ -127,7 +129,7 @@ class Pool(Prober):
         batch = self._round
         if self._command.per_batch:
             share = -(-len(batch.points) // self._jobs)
-            return min(share, self._command.batch_size or share)
+            return min(share, batch.cap, self._command.batch_size or share)
         if self._jobs == 1 and not batch.failures:
             window = _WIDEST_WINDOW
         else:  # starting from one, so that a fault is pinned on the request that causes it
@@ -186,8 +188,13 @@ class Pool(Prober):
         elif process.ended and process.rows:
             # One that read all its input and is content has skipped a reply somewhere.
             skipped = process.dismissed and process.status() == 0
-            yield from self._fail(process, f"{process.fate()} before it answered", doubt=skipped)
+            problem = f"{process.fate()} before it answered"
+            if skipped:
+                asked = process.answered + len(process.rows)
+                problem = f"ended after answering {process.answered} of {asked} requests"
+            yield from self._fail(process, problem, doubt=skipped)
         elif process.ended:
+            batch.cap = min(batch.cap + batch.cap // 2 + 1, _UNCAPPED)
             yield Sealed(process.source)
             yield from self._retire(process)
 
@@ -195,6 +202,7 @@ class Pool(Prober):
         rows = np.array(process.rows[:count])
         del process.rows[:count]
         self._answered += count
+        process.answered += count
         now = monotonic()
         pace = max(now - process.heard, 1e-7) / count
         process.pace, process.heard = (process.pace + pace) / 2 if process.pace else pace, now
@@ -208,16 +216,17 @@ class Pool(Prober):
             if process.dismissed and silence > _SILENCE_SECONDS + 2 * process.pace:
                 yield from self._retire(process)
         elif timeout and silence > timeout:
-            hint = "" if process.pace or process.dismissed else f" ({_FLUSH_HINT})"
+            hint = "" if process.answered or process.dismissed else f" ({_FLUSH_HINT})"
             problem = f"gave no reply within the timeout of {timeout:g} s{hint}"
             yield from self._fail(process, problem, doubt=True)  # it may have skipped a reply
-        elif silence > _SILENCE_SECONDS + 50 * process.pace and not (
-            self._hinted or process.dismissed
-        ):
-            self._hinted = True
-            yield Remark(
-                f"no reply for {silence:.0f} s. Unless the evaluator is at work, {_FLUSH_HINT}"
-            )
+        elif silence > _SILENCE_SECONDS + 50 * process.pace and not process.dismissed:
+            has_answered = process.answered > 0
+            if has_answered not in self._hinted and not (has_answered and timeout):
+                self._hinted.add(has_answered)
+                hint = _HANG_HINT if has_answered else _FLUSH_HINT
+                yield Remark(
+                    f"no reply for {silence:.0f} s. Unless the evaluator is at work, {hint}"
+                )
 
     def _fail(self, process: Process, problem: str, doubt: bool = False) -> Iterator[Event]:
         """End a process and put its requests back, unless it is time to give up."""
@@ -227,7 +236,11 @@ class Pool(Prober):
         yield from self._retire(process)
         self._faults += 1
         batch.waiting.extendleft(reversed(process.rows))
-        batch.failures.update(process.rows[:1])
+        if process.dismissed and not process.answered and len(process.rows) > 1:
+            # Any of its requests may be to blame. Smaller batches save the others, and find it.
+            batch.cap = -(-len(process.rows) // 4)
+        else:
+            batch.failures.update(process.rows[:1])
         stuck = process.rows and batch.failures[process.rows[0]] >= ATTEMPTS
         # One that fails after each reply may be printing a number as its banner, and nothing else.
         hopeless = self._faults >= max(ATTEMPTS * self._jobs, self._answered - self._jobs + 1)
@@ -257,8 +270,8 @@ class Pool(Prober):
             yield Remark(text, relayed=True)
 
     def _end(self, processes: list[Process]) -> None:
-        groups = [process.child.pid for process in processes]
-        end_groups(groups, reap=lambda: [process.child.poll() for process in processes])
+        sessions = [process.child.pid for process in processes]
+        end_sessions(sessions, reap=lambda: [process.child.poll() for process in processes])
         if self._guard:
-            for group in groups:
-                self._guard.forget(group)
+            for session in sessions:
+                self._guard.forget(session)

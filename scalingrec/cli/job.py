@@ -113,7 +113,8 @@ class Job(Observer):
             return Offline(self.folder.requests, settings.jobs or 1, batch_size)
         if settings.scheduler:
             make = partial(Pool, box) if isinstance(box, Command) else partial(tape_prober, box, 1)
-            return _cluster(settings.scheduler, make, batch_size)
+            per_batch = isinstance(box, Command) and box.per_batch
+            return _cluster(settings.scheduler, make, batch_size, per_batch)
         if isinstance(box, Command):
             return Pool(box, settings.jobs or 1, stored=bool(self.folder))
         return tape_prober(box, settings.jobs)
@@ -166,7 +167,9 @@ def _outcome(error: BaseException | None) -> str:
     return reason if isinstance(error, Stopped) else f"failed: {reason}"
 
 
-def _cluster(address: str, make: Callable[[], Prober], batch_size: int | None) -> Prober:
+def _cluster(
+    address: str, make: Callable[[], Prober], batch_size: int | None, per_batch: bool
+) -> Prober:
     try:
         from scalingrec.blackbox.cluster import Cluster
     except ModuleNotFoundError as error:
@@ -174,7 +177,7 @@ def _cluster(address: str, make: Callable[[], Prober], batch_size: int | None) -
             "--scheduler needs Dask: install scalingrec with its extra [cluster], "
             "or run: pip install distributed"
         ) from error
-    return Cluster(address, make, batch_size)
+    return Cluster(address, make, batch_size, per_batch)
 
 
 def _read_factors(problem: Problem, settings: Settings) -> tuple[Polynomial, ...]:

@@ -20,8 +20,9 @@ def dask(tmp_path_factory):
 
 @pytest.fixture
 def rig(dask, rig_over):
-    def make(*options):
-        return rig_over(Cluster(dask.address, partial(Pool, Command(unruly.words(*options))), None))
+    def make(*options, per_batch=False):
+        command = Command(unruly.words(*options), per_batch=per_batch)
+        return rig_over(Cluster(dask.address, partial(Pool, command), None, per_batch))
 
     return make
 
@@ -40,6 +41,12 @@ def test_a_stray_line_on_a_worker(rig, tmp_path):
     assert remote.probe(30, 30)
     assert remote.stores_only_right_values()
     assert "about to stray" in remote.relayed
+    assert any("starting it again" in note for note in remote.notes)
+
+
+def test_per_batch_starts_one_process_for_each_thread(rig, tmp_path):
+    assert rig("--mode", "whole", "--log", tmp_path / "log", per_batch=True).probe(21)
+    assert len({pid for pid, _ in unruly.logged(tmp_path / "log")}) == 2
 
 
 def test_a_lasting_fault_names_the_worker(rig):

@@ -1,6 +1,8 @@
+import shlex
 import sys
 from collections import Counter
 
+import numpy as np
 import pytest
 import unruly
 
@@ -100,6 +102,43 @@ def test_silence_earns_a_hint(rig, monkeypatch):
         silent.probe(2)
     assert "flush" in silent.notes[0]
     assert "--per-batch" in silent.notes[0]
+
+
+def test_a_slow_start_does_not_use_up_the_hint_about_a_later_pause(rig_over, monkeypatch):
+    monkeypatch.setattr(pool, "_SILENCE_SECONDS", 0.05)
+    script = "read a; sleep 0.3; echo 1; for i in $(seq 40); do read a; echo 1; done; read a; "
+    command = Command(("sh", "-c", script + "sleep 0.8; echo 1"))
+    slow = rig_over(pool.Pool(command))
+    for _ in range(42):
+        slow.box.evaluate(101, np.ones((1, 2), np.uint64))
+    assert ["--timeout" in note for note in slow.notes] == [False, True]
+
+
+def test_batches_that_are_lost_whole_shrink_round_the_request_that_is_to_blame(rig_over):
+    script = "lines=$(cat); case $lines in *' 13 13'*) exit 1;; esac; echo \"$lines\""
+    fragile = rig_over(pool.Pool(Command(("sh", "-c", script), per_batch=True)))
+    fragile.box.evaluate(101, np.ones((50, 2), np.uint64))
+    with pytest.raises(EvaluatorError, match="request: 101 13 13"):
+        fragile.box.evaluate(101, np.arange(2, 40, dtype=np.uint64).repeat(2).reshape(-1, 2))
+    assert fragile.store.size == 50 + 11
+
+
+def test_a_child_that_holds_the_output_open_hides_no_exit(rig_over, monkeypatch):
+    monkeypatch.setattr("scalingrec.blackbox.command._DRAIN_SECONDS", 0.05)
+    with pytest.raises(EvaluatorError, match="status 0"):
+        rig_over(pool.Pool(Command(("sh", "-c", "sleep 100 & exit 0"), timeout=20))).probe(1)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems show no sessions")
+@pytest.mark.parametrize("launcher", ["timeout 100", "setsid"])
+def test_an_evaluator_in_another_group_ends_with_us(tmp_path, launcher):
+    hanging = shlex.join(unruly.words("--fault", "hang", "--log", tmp_path / "log"))
+    prober = pool.Pool(Command(("sh", "-c", f"{launcher} {hanging}; true")))
+    for _ in prober.answer(101, np.ones((1, 2), np.uint64), None):
+        if unruly.logged(tmp_path / "log"):
+            break
+    prober.close()
+    unruly.wait_until(lambda: not unruly.is_alive(unruly.logged(tmp_path / "log")[0][0]), 5)
 
 
 def test_a_farewell_is_no_fault(rig):
