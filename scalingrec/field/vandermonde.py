@@ -187,8 +187,10 @@ class Vandermonde:
         sums = np.where(defined, sums, np.uint64(0))
         padding = np.zeros(len(sums), np.uint64)
         product = np.concatenate([padding, coefficients_of(self.annihilator), padding])
-        matrix = product[len(sums) + len(self) + np.arange(len(holes))[:, None] - holes]
-        known = self.field.difference(padding[: len(holes)], self.syndromes(sums)[: len(holes)])
+        # The first syndromes do not reach a hole among the spare sums.
+        rows = np.maximum(np.arange(len(holes)), holes - len(self))
+        matrix = product[len(sums) + len(self) + rows[:, None] - holes]
+        known = self.field.difference(padding[: len(holes)], self.syndromes(sums)[rows])
         sums[holes] = solve_linear(matrix, known, self.field)
         return sums
 

@@ -87,7 +87,7 @@ class Fitter:
             self._parameters = self._frame.parameters(self._track.length)
         points, values = self._parameters[:count][sample.defined], sample.values[sample.defined]
         found = self._fit(points, values, field.confirmations, field.m)
-        if len(found[0]):
+        if found[0].any():  # the anchor's value is not zero, however many corrupt ones are
             top, bottom = field.polynomial(found[0]), field.polynomial(found[1])
             common = top.gcd(bottom)  # it has a root at each corrupt value
             return (top, bottom) if common.degree() == 0 else (top // common, bottom // common)

@@ -1,3 +1,4 @@
+from itertools import combinations
 from random import Random
 
 import numpy as np
@@ -40,12 +41,13 @@ def test_syndromes_show_a_node_that_was_left_out():
     assert roots_among(recurrence(syndromes, FIELD), nodes, FIELD).tolist() == [8]
 
 
-def test_holes_are_filled():
-    coefficients, nodes = problem(20)
-    sums = power_sums(coefficients, nodes, 24, FIELD)
-    defined = ~np.isin(np.arange(24), [0, 7, 8, 22])
-    filled = Vandermonde(nodes, FIELD).fill(np.where(defined, sums, np.uint64(3)), defined)
-    assert filled.tolist() == sums.tolist()
+def test_holes_are_filled_wherever_they_lie():
+    coefficients, nodes = problem(3)
+    sums = power_sums(coefficients, nodes, 8, FIELD)
+    for holes in combinations(range(8), 3):
+        defined = ~np.isin(np.arange(8), holes)
+        filled = Vandermonde(nodes, FIELD).fill(np.where(defined, sums, np.uint64(3)), defined)
+        assert filled.tolist() == sums.tolist()
 
 
 @pytest.mark.parametrize("size", [3, 2000])

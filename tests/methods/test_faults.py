@@ -60,6 +60,15 @@ def test_one_corrupt_value_anywhere_is_survived(method):
         assert solve(Altered(MIXED, corrupt), method=method)[1].probes < 3 * total
 
 
+def test_a_box_that_answers_zero_for_a_while():
+    for first in range(2, 60, 3):
+
+        def zeros(values, prime, point, count, first=first):
+            return [0, 0] if first <= count < first + 3 else values
+
+        solve(Altered(MIXED, zeros))
+
+
 def fail(box, error, match, **options):
     finished = {}
     observer, ledger = Observer(), Ledger()
