@@ -78,7 +78,7 @@ def clean(source: Source, symbols: Collection[str] = ()) -> Dialect:
         refuse_drawings(source)
     # Elsewhere den[1] or den[k+p] is more likely the user's own function.
     if "[" in source.text and (
-        dialect.form or re.search(r"rat\[(?<!\wrat\[)[^\]]*?\w\s*[-+*^]", source.text)
+        dialect.form or re.search(r"rat\[(?<!\wrat\[)[^\[\]]*?\w\s*[-+*^]", source.text)
     ):
         round_brackets(source)
     if "$" in source.text:

@@ -2,7 +2,7 @@
 
 import re
 
-from scalingrec.syntax.names import quoted
+from scalingrec.syntax.names import FORM_NAME, quoted
 from scalingrec.syntax.source import Source, blanked
 
 DEFINITION = (
@@ -17,7 +17,7 @@ _PROGRAM = (
     r"(?:\A|;)\s*+(?:[#*].*+\s*+){0,100}+"
     rf"(?:\.(?:sort|end)\b|{DEFINITION}[^=;{{}}]{{0,400}}+=(?!=))"
 )
-_LOG = r"\A\s*+(?:T|Par)?FORM \d|(?:\A|\n)Time = ++[0-9.]++ sec|sec out of .* sec\s*+\Z"
+_LOG = r"\A\s*+(?:T|Par)?FORM \d|(?:\A|\n)Time = ++[0-9.]++ sec|sec out of [ 0-9.]++sec\s*+\Z"
 # A log indents the program by four, and results by three, but for the first lines of `Format O2`.
 _PRINTED = r"(?m:^)(?: {3}(?:\w++(?:\(.*?\))?|\[.*?\]) ?| {4}(?:\w+_|\w+\([0-9]+\)))=(?!=)"
 
@@ -41,9 +41,9 @@ def clean_form(source: Source) -> bool:
         return False
     if found := re.search(r"\( ++[0-9]++ terms? \)", source.text):
         raise source.error(found.start(), "Print[] only counts the terms: use Print")
-    if found := re.search(r"(?im)^\s*+polyratfun[ ,]++(\w++)", text):
+    if found := re.search(r"(?i)polyratfun[ ,]++(\w++)", text):
         source.replace(rf"\b{found[1]}(?=[(\[])", lambda match: "rat")
-    source.replace(r"\[(?<!\w\[)[^\[\]\n]*+\]", lambda match: quoted(match[0]))
+    source.replace(FORM_NAME, lambda match: quoted(match[0]))
     source.replace(r"\n(?<=[\w⟧]\n)\s*+(?=\()", lambda match: "")
     return True
 

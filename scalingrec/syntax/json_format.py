@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 from scalingrec.errors import InputError
 from scalingrec.syntax.layout import Item, Layout, List, Rule
-from scalingrec.syntax.names import to_digits
+from scalingrec.syntax.names import to_digits, unquoted
 from scalingrec.syntax.printing import shown
 from scalingrec.syntax.source import Source, brief
-from scalingrec.syntax.terms import Malformed, normal_form, term_for, variable_names
+from scalingrec.syntax.terms import Malformed, normal_form, read_symbol, term_for, variable_names
 
 if TYPE_CHECKING:
     from scalingrec.function import Factored
@@ -27,7 +27,7 @@ def write_json(
     header = {
         "format": FORMAT,
         "version": VERSION,
-        "variables": [term_for(name) for name in variables],
+        "variables": [_bare(term_for(name)) for name in variables],
         "modulus": str(finished[0].modulus) if finished and finished[0].modulus else None,
         "partial": len(finished) < len(functions),
         "structure": _structure(layout.root),
@@ -40,6 +40,11 @@ def write_json(
         yield ",\n  " if position else "\n  "
         yield json.dumps(None if function is None else _output(function, expand))
     yield "\n ]\n}\n"
+
+
+def _bare(term: str) -> str:
+    """A variable as the user knows it, if that reads back as the same one."""
+    return unquoted(term) if read_symbol(unquoted(term)) == term else term
 
 
 def _structure(item: Item) -> Any:

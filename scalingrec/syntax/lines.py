@@ -14,7 +14,7 @@ _AMBIGUOUS = (
     "it is ambiguous whether this line goes on with the expression above: if it does, end that "
     "line with the operator; if not, end it with ';'"
 )
-_PROSE = re.compile(r"[^\n*^/+=;\[{]++(?![^\n])")
+_PROSE = re.compile(r"[^\n*^/+=;\[{]{1,300}+(?![^\n])")
 _LONG_WORD = re.compile(r"\b[^\W\d_]{4,}+\b")
 
 
@@ -53,6 +53,8 @@ class Lines:
             if blanks.count("\t") != (1 if self.starts_cell(index) else margin):
                 cause = "a cell next to this one is empty: write 0 in it, or remove its tab"
                 raise self._tokens.error(index, cause)
+            if not index and re.search(r"(?m)\S *\t *$", self._tokens.source.text):
+                self._dialect.notes.append("a tab at the end of a row is not read as an empty cell")
         if not self._dialect.form and not self.starts_cell(index) and self._is_prose(index):
             cause = (
                 "this line looks like a title: put '#' before it or, if it is none, (...) round it"

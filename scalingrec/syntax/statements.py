@@ -151,7 +151,7 @@ class Statements:
     def _sparse_matrix(self, sizes: list[int], depth: int) -> Item:
         """Maple's ``{(1, 2) = x, ...}``, which leaves out the zeros."""
         zero, first = Leaf(ZERO, self._tokens, self._index), len(self.leaves)
-        if len(sizes) > 2 or not 0 < prod(sizes) <= _MOST_ENTRIES:
+        if len(sizes) > 2 or not 0 < prod(sizes) <= _MOST_ENTRIES - first:
             cause = f"only vectors and matrices of 1 to {_MOST_ENTRIES:,} entries are read"
             raise self._tokens.error(self._index, cause)
         entries: dict[tuple[int, ...], Leaf] = {}

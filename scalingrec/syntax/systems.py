@@ -121,6 +121,11 @@ def read_equations(
         )
         raise InputError(f"{', '.join(map(str, paths))}: {cause}")
     system.unknowns, system.variables = list(unknowns.values()), given
+    if len(system.rows) > 1 and not system.constants and max(map(len, system.rows)) == 1:
+        system.notes.append(
+            "no equation has two terms, so all unknowns vanish; "
+            "if the lines are terms, write each as integral*(coefficient)"
+        )
     system.notes += symbol_notes(expressions)
     return system
 
@@ -146,7 +151,8 @@ def _equations(
     text = source.text
     # A first line that is a term alone could be nothing else in a system.
     first_term = re.match(rf"\s*+[-+]?(?:{INTEGRAL}) *(?:\*[^\[\n]*)?$", text, re.MULTILINE)
-    if has_kira_suffix(source.name) or (first_term and not re.search("[{;=]", text)):
+    is_terms = (first_term or looks_like_kira(text)) and not re.search("[{;=]", text)
+    if has_kira_suffix(source.name) or is_terms:
         yield from kira_equations(source, expressions)
     elif text.strip():
         source.text = text.replace("&&", ", ")

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping
 
 from scalingrec.errors import InputError
 from scalingrec.syntax.cleaning import clean
-from scalingrec.syntax.names import NAME, STRING, quoted
+from scalingrec.syntax.names import FORM_NAME, NAME, STRING, quoted
 from scalingrec.syntax.source import Source, brief
 
 MAX_DEPTH = 64
@@ -113,6 +113,8 @@ def head_of(term: str) -> str:
 
 def read_symbol(text: str) -> str | None:
     """The normal form of a user's text, if it is one name, string or call."""
+    if re.fullmatch(FORM_NAME, text.strip()):
+        return quoted(text.strip())
     source = Source(text, "")
     try:
         clean(source)

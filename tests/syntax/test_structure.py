@@ -199,6 +199,7 @@ def test_collecting_does_not_explode():
 def test_guesses_are_noted():
     assert "I is carried as a symbol" in parse_document("I*x").notes[0]
     assert "read as a product" in parse_document("a(b+c)").notes[0]
+    assert "empty cell" in parse_document("a\tb\t\nc\td\t\n").notes[0]
     assert "one variable" in parse_document("p.q").notes[0]
     assert "as text: Den" in parse_document("x*Den[x-1]").notes[0]
     assert "no special meaning: Null" in parse_document("{x, Null}").notes[0]

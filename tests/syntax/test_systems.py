@@ -67,6 +67,12 @@ def test_folders_files_and_places(saved, tmp_path):
     ]
 
 
+def test_lines_that_are_terms_are_not_silently_taken_for_equations(saved):
+    system = read_equations([saved("G[2]*(s[1])\nG[1]*(1)\n\nG[3]*(1)\n")], ["s[1]"])
+    assert shown(system) == [{"G[2]": "s[1]", "G[1]": "1"}, {"G[3]": "1"}]
+    assert "all unknowns vanish" in read_equations([saved("d*G[2]\ns*G[1]\n")]).notes[0]
+
+
 def test_equations_that_mathematica_has_decided(saved):
     assert shown(read_equations([saved("{G[1], True, False}")]))[1:] == [{}, {"": "1"}]
 

@@ -357,3 +357,9 @@ def test_form_includes_a_result_with_vectors_and_indices(tmp_path):
     id den(x?) = 1/x;
     Print Zero;"""
     assert "Zero=0;" in run_form(tmp_path, written, FORM_SOURCE + program)
+
+
+def test_forms_names_can_be_given_as_variables_and_are_bare_in_json():
+    written = converted("Local F = p.q/[d-4] + $a;", "json", variables=["[d-4]", "p.q", "$a"])
+    assert json.loads(written)["variables"] == ["[d-4]", "p.q", "$a"]
+    assert converted(written, "json") == written
