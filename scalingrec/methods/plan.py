@@ -56,7 +56,9 @@ def find_factors(
     insist: bool = False,
 ) -> None:
     """Divide out monomials, the candidates, and what the line shows if it is worth its probes."""
-    pool.add(Factor.of(candidate) for candidate in candidates)
+    # Tracing a candidate of high degree is slow, and in vain if no output has room for it.
+    highest = max((side.total_degree for p in profiles for side in p.sides), default=0)
+    pool.add(Factor.of(c) for c in candidates if c.total_degree() <= highest)
     for profile in profiles:
         pool.take_monomial(profile)
         pool.apply(profile)

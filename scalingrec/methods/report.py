@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from fractions import Fraction
 
+import flint
+
 from scalingrec.function import Factored
 from scalingrec.methods.plan import Plan
 from scalingrec.methods.profile import Profile
@@ -72,23 +74,28 @@ def describe(profile: Profile, shapes: list[Shape]) -> OutputReport:
         if factor.exact
         for polynomial, times in factor.factored.factors
     ]
-    weights = dict.fromkeys(bound.weights for shape in shapes for bound in shape.homogeneities)
-    degrees = {w: [shape.degree_under(w) for shape in shapes] for w in weights}
     scaling = choose_powers([profile.highest], n)
     return OutputReport(
         sides[0],
         sides[1],
         profile.strides,
         Factored.of_pieces(n, Fraction(1), factors),
-        [
-            Homogeneity(list(w), top - bottom)
-            for w, (top, bottom) in degrees.items()
-            if top is not None and bottom is not None
-        ],
+        _homogeneities(shapes),
         list(scaling.powers),
         scaling.probes(profile.highest),
         sum(shape.size() for shape in shapes),
     )
+
+
+def _homogeneities(shapes: list[Shape]) -> list[Homogeneity]:
+    """Those that numerator and denominator share, without any that follows from the others."""
+    found: list[Homogeneity] = []
+    for weights in (bound.weights for shape in shapes for bound in shape.homogeneities):
+        top, bottom = (shape.degree_under(weights) for shape in shapes)
+        rank = flint.fmpz_mat([*(known.weights for known in found), list(weights)]).rank()
+        if top is not None and bottom is not None and rank > len(found):
+            found.append(Homogeneity(list(weights), top - bottom))
+    return found
 
 
 def summarise(outputs: list[OutputReport | None], plan: Plan) -> Report:

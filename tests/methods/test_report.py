@@ -26,6 +26,10 @@ def test_degrees_factors_strides_and_homogeneity():
     assert report.estimated_probes < report.scaling_probes
 
 
+def test_no_homogeneity_follows_from_the_others():
+    assert len(survey((d**2 * s * m + 1, m)).outputs[0].homogeneities) == 2
+
+
 def test_the_scaling_powers_of_the_papers_example():
     report = survey((1 + d + d * s, 1 + d**2 + s))
     assert report.scaling_powers == [1, 3, 0, 0]
