@@ -29,7 +29,7 @@ def has_kira_suffix(name: str) -> bool:
 
 def looks_like_kira(text: str) -> bool:
     """Whether the first lines are terms in blocks, and not just expressions like ``2*(x+1)``."""
-    blocks = _first_blocks(text)
+    blocks = term_blocks(text)
     return len(blocks) > 1 and max(blocks) > 1
 
 
@@ -38,10 +38,10 @@ def is_kira_solution(text: str) -> bool:
     first = re.match(rf"\s*+({INTEGRAL})\*\(-1\)\n", text)
     if not first or not re.search(r"\n\s*\n", text):
         return False
-    return sum(_first_blocks(text)) > first[1].isdecimal()
+    return sum(term_blocks(text)) > first[1].isdecimal()
 
 
-def _first_blocks(text: str) -> list[int]:
+def term_blocks(text: str) -> list[int]:
     """The lengths of the first runs of terms, or nothing if some line is no term."""
     blocks = [0]
     for line in text.lstrip().split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES]:

@@ -11,8 +11,8 @@ from typing import NamedTuple
 from scalingrec.errors import InputError
 from scalingrec.graph import ONE, VARIABLE, ZERO, Graph
 from scalingrec.syntax.cleaning import Dialect, clean
-from scalingrec.syntax.collect import Collector, NotCollectable
-from scalingrec.syntax.document import collector_paused, symbol_notes
+from scalingrec.syntax.collect import Collector, NotCollectable, guess_variables
+from scalingrec.syntax.document import collector_paused, listing, symbol_notes
 from scalingrec.syntax.expressions import Expressions
 from scalingrec.syntax.kira import (
     INTEGRAL,
@@ -21,6 +21,7 @@ from scalingrec.syntax.kira import (
     has_kira_suffix,
     kira_equations,
     looks_like_kira,
+    term_blocks,
 )
 from scalingrec.syntax.layout import Layout, Rule, basis_label
 from scalingrec.syntax.names import NAME, natural_key, to_integer
@@ -83,7 +84,7 @@ def read_equations(
 ) -> Equations:
     """Read one system from files and folders, in Kira's format or as expressions and equations.
 
-    The unknowns are whatever is not among the `variables`, which by default are all plain symbols.
+    The unknowns are whatever is not among the `variables`, which by default are guessed.
     """
     given = None if variables is None else variable_names(variables)
     paths = list(paths)
@@ -101,7 +102,10 @@ def read_equations(
         expressions.check_divisions()
         atoms = expressions.atoms
         if given is None:
-            given = tuple(sorted((t for t in atoms if t[-1] not in ']"'), key=natural_key))
+            in_terms = all(isinstance(equation, list) for _, _, equation in equations)
+            given = _variables(system.graph, atoms, in_terms)
+            if calls := [term for term in given if term[-1] == "]"]:
+                system.notes.append(f"taken as variables, not as unknowns: {listing(calls)}")
         collector = Collector(system.graph, [atoms[term] for term in atoms.keys() - given])
         for source, offset, equation in equations:
             try:
@@ -130,6 +134,19 @@ def read_equations(
     return system
 
 
+def _variables(graph: Graph, atoms: dict[str, int], in_terms: bool) -> tuple[str, ...]:
+    """Plain symbols, and calls such as ``sp[p, q]`` that have no indices and enter non-linearly.
+
+    With `in_terms`, as in Kira's format, the atoms are those of the coefficients alone.
+    """
+    unindexed = {term for term in atoms if not _INDEXED.fullmatch(term)}
+    variables = {term for term in unindexed if in_terms or term[-1] not in ']"'}
+    if variables != unindexed and len(unindexed) < len(atoms):
+        integrals = atoms.keys() - unindexed
+        variables |= unindexed.intersection(guess_variables(graph, atoms, integrals))
+    return tuple(sorted(variables, key=natural_key))
+
+
 def _files(paths: Iterable[FileName]) -> Iterator[FileName]:
     """Of a folder, its ``.kira`` files; failing those, all its files that are not hidden."""
     for path in paths:
@@ -151,7 +168,7 @@ def _equations(
     text = source.text
     # A first line that is a term alone could be nothing else in a system.
     first_term = re.match(rf"\s*+[-+]?(?:{INTEGRAL}) *(?:\*[^\[\n]*)?$", text, re.MULTILINE)
-    is_terms = (first_term or looks_like_kira(text)) and not re.search("[{;=]", text)
+    is_terms = (first_term or term_blocks(text)) and not re.search("[{;=]", text)
     if has_kira_suffix(source.name) or is_terms:
         yield from kira_equations(source, expressions)
     elif text.strip():

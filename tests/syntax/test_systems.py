@@ -73,6 +73,14 @@ def test_lines_that_are_terms_are_not_silently_taken_for_equations(saved):
     assert "all unknowns vanish" in read_equations([saved("d*G[2]\ns*G[1]\n")]).notes[0]
 
 
+def test_scalar_products_in_coefficients_are_variables(saved):
+    system = read_equations([saved("{sp[p,p]*j[b,2] == sp[p,q]*j[b,1] + c[a]}")])
+    assert system.variables == ("sp[p, p]", "sp[p, q]")
+    assert list(map(str, system.unknowns)) == ["j[b, 2]", "j[b, 1]", "c[a]"]
+    assert "sp[p, p]" in system.notes[0]
+    assert read_equations([saved("j[2]*(1)\nj[1]*(sp[p,p])\n\n")]).variables == ("sp[p, p]",)
+
+
 def test_equations_that_mathematica_has_decided(saved):
     assert shown(read_equations([saved("{G[1], True, False}")]))[1:] == [{}, {"": "1"}]
 
