@@ -10,7 +10,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scalingrec.blackbox.base import Replies
-from scalingrec.blackbox.prober import ATTEMPTS, Answers, Doubted, Event, Prober, Remark, Sealed
+from scalingrec.blackbox.prober import (
+    ATTEMPTS,
+    Answers,
+    Doubted,
+    Event,
+    Prober,
+    Remark,
+    Sealed,
+    Stalled,
+)
 from scalingrec.blackbox.store import Probe, Store
 from scalingrec.errors import BudgetError, EvaluatorError, ReconstructionError
 
@@ -152,6 +161,8 @@ class Collector:
                 self._store.seal(event.source)
             elif isinstance(event, Doubted) and self._store:
                 self._store.doubt(*event)
+            elif isinstance(event, Stalled) and self._store:
+                self._store.stall(event.source)
 
     def _drain(self, events: Iterable[Event]) -> None:
         for _ in self._answers(events):

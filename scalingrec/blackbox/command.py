@@ -90,6 +90,7 @@ class Process:
         self.window = 1  # how many rows it may hold
         self.pace = 0.0  # seconds per reply
         self.heard = monotonic()  # when it last replied, or was woken
+        self.stalled = False  # its next reply is long overdue
         self.dismissed = False  # its input ends after what it has been sent
         self.ended = False  # its output has ended
         self._exited = inf  # when it was first seen to have exited

@@ -23,6 +23,8 @@ from scalingrec.methods.options import Options
 
 Fingerprint = dict[str, Any]
 _LARGEST_HASHED, _LARGEST_SCRIPT = 1 << 26, 1 << 16
+_VOTES = 3
+_BEHIND_A_BANNER = 200  # the most replies that a banner shifts before it is noticed
 _NAME = re.compile(rb"[\w.+/-]+")
 _SOURCE_SUFFIXES = {".py", ".sh", ".m", ".wl", ".jl", ".frm", ".inc", ".so"}
 
@@ -109,7 +111,7 @@ def claim(
 
 
 def _is_used(folder: StateFolder, store: Store) -> bool:
-    return bool(store.size or store.doubted or pending_requests(folder.requests))
+    return bool(store.size or pending_requests(folder.requests))
 
 
 def _compare_settings(path: Path, old: dict[str, Any], new: dict[str, Any]) -> None:
@@ -135,7 +137,10 @@ def _compare_values(
     confirms: Callable[[Probe], bool] | None,
     old_box: Fingerprint | None,
 ) -> None:
-    defined = [(block, row) for block, row in store.history().probes() if block.defined[row]]
+    history = store.history()
+    trusted = _defined(history.trusted())
+    # A shift spoils the end of a source, where an audit will find it.
+    defined = trusted or _defined(history.probes())[:_VOTES]
     if not defined:
         store.rewind(0)  # "undefined" everywhere says nothing of a box that has been mended
     elif confirms is None and old_box:
@@ -144,15 +149,21 @@ def _compare_values(
             "the two. If they compute the same function, give --vars alone"
         )
     elif defined[0][0].n_variables != n_variables or (confirms and not _agrees(defined, confirms)):
-        raise StateError(
-            f"{path} belongs to a different black box: this one does not give the values that are "
-            "stored there. Name another folder"
-        )
+        if trusted or store.size > _BEHIND_A_BANNER:
+            raise StateError(
+                f"{path} belongs to a different black box: this one does not give the values "
+                f"stored there. Name another folder, or run: scalingrec rewind {path} --keep 0"
+            )
+        store.rewind(0)
+
+
+def _defined(probes: list[Probe]) -> list[Probe]:
+    return [(block, row) for block, row in probes if block.defined[row]]
 
 
 def _agrees(probes: list[Probe], confirms: Callable[[Probe], bool]) -> bool:
     """Two votes of three, so that one corrupt value does not lock the folder."""
-    if len(probes) < 3:
+    if len(probes) < _VOTES:
         return any(map(confirms, probes))
     last, first = confirms(probes[-1]), confirms(probes[0])
     return last if last == first else confirms(probes[-2])

@@ -13,7 +13,16 @@ from numpy.typing import NDArray
 
 from scalingrec.blackbox.command import Command, Process, allow_processes
 from scalingrec.blackbox.guard import Guard, end_sessions
-from scalingrec.blackbox.prober import ATTEMPTS, Answers, Doubted, Event, Prober, Remark, Sealed
+from scalingrec.blackbox.prober import (
+    ATTEMPTS,
+    Answers,
+    Doubted,
+    Event,
+    Prober,
+    Remark,
+    Sealed,
+    Stalled,
+)
 from scalingrec.blackbox.protocol import format_requests, is_reply, parse_replies, quote
 from scalingrec.errors import EvaluatorError
 
@@ -52,7 +61,7 @@ class Pool(Prober):
         self._processes: list[Process] = []
         self._round = _Round()
         self._answered = self._faults = 0
-        self._hinted: set[bool] = set()  # once for a process that has answered, and once before
+        self._hints: set[str] = set()  # each is given once
         self._ticked = self._lingered = monotonic()
 
     def answer(
@@ -203,6 +212,7 @@ class Pool(Prober):
         del process.rows[:count]
         self._answered += count
         process.answered += count
+        process.stalled = False
         now = monotonic()
         pace = max(now - process.heard, 1e-7) / count
         process.pace, process.heard = (process.pace + pace) / 2 if process.pace else pace, now
@@ -219,11 +229,15 @@ class Pool(Prober):
             hint = "" if process.answered or process.dismissed else f" ({_FLUSH_HINT})"
             problem = f"gave no reply within the timeout of {timeout:g} s{hint}"
             yield from self._fail(process, problem, doubt=True)  # it may have skipped a reply
-        elif silence > _SILENCE_SECONDS + 50 * process.pace and not process.dismissed:
-            has_answered = process.answered > 0
-            if has_answered not in self._hinted and not (has_answered and timeout):
-                self._hinted.add(has_answered)
-                hint = _HANG_HINT if has_answered else _FLUSH_HINT
+        elif silence > _SILENCE_SECONDS + 50 * process.pace and not (
+            process.dismissed or process.stalled
+        ):
+            process.stalled = True
+            if process.answered:
+                yield Stalled(process.source)
+            hint = _HANG_HINT if process.answered else _FLUSH_HINT
+            if hint not in self._hints and not (process.answered and timeout):
+                self._hints.add(hint)
                 yield Remark(
                     f"no reply for {silence:.0f} s. Unless the evaluator is at work, {hint}"
                 )

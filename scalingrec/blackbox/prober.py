@@ -41,6 +41,12 @@ class Doubted(NamedTuple):
     reason: str
 
 
+class Stalled(NamedTuple):
+    """A source's next reply is long overdue. If it never comes, an earlier one may be missing."""
+
+    source: int
+
+
 class Remark(NamedTuple):
     """Lines for the user: our own, or relayed from an evaluator's standard error."""
 
@@ -49,7 +55,7 @@ class Remark(NamedTuple):
 
 
 # None is the passing of time: it lets whoever waits for a slow probe give up.
-Event = Answers | Sealed | Doubted | Remark | None
+Event = Answers | Sealed | Doubted | Stalled | Remark | None
 
 
 def new_source() -> int:

@@ -24,13 +24,16 @@ class History:
         self.settled = {IN_PROCESS}  # sources whose replies are known to be in their places
         self.doubted: dict[int, str] = {}
         self.finished: dict[int, dict[str, Any]] = {}
+        self._stalled: set[int] = set()
         blocks = []
         for record in records:
             if isinstance(record, Block):
                 blocks.append(record)
                 self.sources[record.source].append(record)
+                self._stalled.discard(record.source)
             else:
                 self._apply(record)
+        self.doubted = dict.fromkeys(self._stalled, "it fell silent") | self.doubted
         self.blocks = [block for block in blocks if len(block)]
 
     def _apply(self, record: dict[str, Any]) -> None:
@@ -39,11 +42,14 @@ class History:
                 self.settled.add(source)
             case {"doubted": source, "reason": reason}:
                 self.doubted[source] = reason
+            case {"stalled": source}:
+                self._stalled.add(source)
             case {"cut": source, "keep": keep}:
                 for block in self.sources[source]:
                     block.table = block.table[:keep]
                     keep -= len(block)
                 self.doubted.pop(source, None)
+                self._stalled.discard(source)
                 self.settled.add(source)
             case {"finished": None}:
                 self.finished.clear()
@@ -51,12 +57,12 @@ class History:
                 self.finished[output] = record
 
     def probes(self, source: int | None = None) -> list[Probe]:
-        """One source's probes, or all that are not in doubt, in order of arrival."""
-        if source is None:
-            blocks = [block for block in self.blocks if block.source not in self.doubted]
-        else:
-            blocks = self.sources[source]
+        """One source's probes, or all, in order of arrival."""
+        blocks = self.blocks if source is None else self.sources[source]
         return [(block, row) for block in blocks for row in range(len(block))]
+
+    def trusted(self) -> list[Probe]:
+        return [probe for probe in self.probes() if probe[0].source not in self.doubted]
 
 
 class Store:
@@ -72,8 +78,8 @@ class Store:
     def restart(self) -> None:
         """Begin a pass: all that is stored can be recalled again."""
         history = self.history()
-        probes = history.probes()
-        self.size = len(probes)
+        probes = history.trusted()
+        self.size = sum(map(len, history.blocks))
         self.doubted = self.withholds = bool(history.doubted)
         self.n_outputs = next((block.n_outputs for block, _ in probes if block.n_outputs), None)
         self._n_defined = sum(1 for block, row in probes if block.defined[row])
@@ -111,7 +117,7 @@ class Store:
         """The source of the only reply with values, if there is just one: it may have too few."""
         if self._n_defined != 1:
             return None
-        return next((block.source for block, _ in self.history().probes() if block.n_outputs), None)
+        return next((b.source for b, _ in self.history().trusted() if b.n_outputs), None)
 
     def seal(self, source: int) -> None:
         self._journal.append({"sealed": source})
@@ -120,6 +126,10 @@ class Store:
         """Keep a source's answers from being served until they have been `cut`."""
         self._journal.append({"doubted": source, "reason": reason})
         self.doubted = True
+
+    def stall(self, source: int) -> None:
+        """Have a later run doubt a source, unless it answers again first."""
+        self._journal.append({"stalled": source})
 
     def cut(self, source: int, keep: int) -> None:
         """Vouch for a source's first answers, and drop the others."""

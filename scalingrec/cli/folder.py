@@ -52,7 +52,7 @@ def _facts(path: Path) -> dict[str, Any]:
     folder = StateFolder.existing(path)
     running, job, progress = folder.in_use(), folder.job() or {}, folder.last_progress()
     history = History(folder.journal)
-    blocks = [block for block in history.blocks if block.source not in history.doubted]
+    blocks = history.blocks
     primes: Counter[int] = Counter()
     for block in blocks:
         primes[block.prime] += len(block)

@@ -1,5 +1,6 @@
 """The course of ``reconstruct`` and ``solve``, from the input to the written result."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 from scalingrec import syntax
@@ -19,6 +20,7 @@ from scalingrec.errors import (
 )
 from scalingrec.function import Factored
 from scalingrec.methods.run import reconstruct
+from scalingrec.tape import Tape
 
 
 def run(settings: Settings) -> None:
@@ -49,14 +51,8 @@ def _functions(job: Job, settings: Settings) -> list[Factored]:
 
 def _salvage(job: Job, problem: Problem, settings: Settings, error: BaseException) -> None:
     """Write the finished outputs if that is asked for, and say how to go on."""
-    if job.folder and isinstance(error, ReconstructionError):
-        if isinstance(error, LimitError):
-            error.add_note(f"with a higher limit, the job goes on from {job.folder.path}")
-        if not isinstance(error, BudgetError):
-            error.add_note(
-                "if the evaluator has given wrong values, mend it and drop them with "
-                f"`scalingrec rewind {job.folder.path} --keep N`"
-            )
+    for line in _advice(problem, settings, error):
+        error.add_note(line)
     n_outputs = job.box.n_outputs
     if not job.functions or not n_outputs:
         if settings.partial:
@@ -68,6 +64,20 @@ def _salvage(job: Job, problem: Problem, settings: Settings, error: BaseExceptio
         error.add_note(f"{done}, and are in {settings.partial}")
     elif not isinstance(error, AwaitingReplies):
         error.add_note(f"{done}; --partial FILE writes them")
+
+
+def _advice(problem: Problem, settings: Settings, error: BaseException) -> Iterator[str]:
+    if settings.state and isinstance(error, LimitError):
+        yield f"with a higher limit, the job goes on from {settings.state}"
+    misfit = isinstance(error, ReconstructionError) and not isinstance(error, BudgetError)
+    if misfit and not isinstance(problem.box, Tape):
+        if settings.prime_bits > 31 and not settings.modulus:
+            yield "if the evaluator's products overflow 64 bits, give --prime-bits 31"
+        if settings.state:
+            yield (
+                "if the evaluator has given wrong values, mend it and drop them with "
+                f"`scalingrec rewind {settings.state} --keep N`"
+            )
 
 
 def _write(

@@ -73,3 +73,19 @@ def test_a_first_reply_with_too_few_values_does_not_fix_their_number(rig, tmp_pa
     faulty = rig(*options, per_batch=True)
     assert faulty.probe(1, 4)
     assert faulty.box.n_outputs == 3
+
+
+def test_a_run_stopped_while_it_waits_for_a_skipped_reply_is_audited(rig, tmp_path, monkeypatch):
+    def stop(text):
+        if "--timeout" in text:
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr("scalingrec.blackbox.pool._SILENCE_SECONDS", 0.05)
+    journal, options = [], ("--fault", "skip", "--at", 405, "--once", tmp_path / "once")
+    first = rig(*options, journal=journal)
+    first.note = stop
+    with pytest.raises(KeyboardInterrupt):
+        first.probe(420)
+    resumed = rig(*options, journal=journal)
+    assert resumed.probe(420)
+    assert resumed.box.fresh_probes < 30

@@ -1,7 +1,12 @@
+from contextlib import nullcontext
+
 import pytest
 
 from scalingrec.blackbox.command import Command, split_command
-from scalingrec.blackbox.identity import command_fingerprint
+from scalingrec.blackbox.identity import claim, command_fingerprint, describe_job
+from scalingrec.blackbox.state import StateFolder
+from scalingrec.errors import StateError
+from scalingrec.methods.options import Options
 
 FILES = {
     "bin/run.sh": 'python3 "$(dirname "$0")"/../solver.py 2>>errors.log',
@@ -25,3 +30,18 @@ def test_a_fingerprint_follows_scripts_to_their_modules_but_not_to_logs(tmp_path
     assert command_fingerprint(command) == before
     (tmp_path / "physics/amplitude.py").write_text("import solver\nvalue = 2")
     assert command_fingerprint(command) != before
+
+
+@pytest.mark.parametrize(("scale", "size", "kept"), [(1, 20, 20), (2, 300, 300), (2, 20, 0)])
+def test_probes_in_doubt_are_dropped_only_if_few_and_wrong(rig, tmp_path, scale, size, kept):
+    folder = StateFolder(tmp_path)
+    first = rig(journal=folder.journal)
+    claim(folder, first.store, describe_job("xy", Options(), {"tape": "old"}), None)
+    assert first.probe(size)
+    first.store.doubt(first.store.history().blocks[0].source, "it hung")
+    mended = rig("--scale", scale, journal=folder.journal)
+    job = describe_job("xy", Options(), {"tape": "new"})
+    with pytest.raises(StateError) if scale != 1 and kept else nullcontext():
+        claim(folder, mended.store, job, mended.box.confirms)
+    assert len(mended.store.history().probes()) == kept
+    folder.journal.close()

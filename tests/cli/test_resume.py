@@ -115,7 +115,9 @@ def test_rewind_is_the_way_on_after_many_wrong_values(tmp_path):
     script = f"if [ -e mended ]; then exec {shlex.join(unruly.words())}; fi; {noise}"
     box = "--vars", "x,y", "--command", shlex.join(["sh", "-c", script]), "--max-degree", 4
     job = "reconstruct", *box, "--state", "state"
-    assert "scalingrec rewind state" in run(*job, cwd=tmp_path, status=4).stderr
+    advice = run(*job, cwd=tmp_path, status=4).stderr
+    assert "scalingrec rewind state" in advice
+    assert "--prime-bits 31" in advice
     (tmp_path / "mended").touch()
     run("rewind", tmp_path / "state", "--keep", 0)
     assert equals(run(*job, cwd=tmp_path).stdout, UNRULY_OUTPUTS[0])
