@@ -39,10 +39,11 @@ class Hunt:
             return
         for variable in range(self._frame.n_variables):
             self._pool.guess(self._univariate(side, variable), profile)
+        linear, quadratic = self._low_factors(side.line)
         for degree in 1, 2:
             monomials = self._monomials(side, degree)
             if degree == 1 or len(monomials) <= _MOST_MONOMIALS:
-                for divisor in self._divisors(side, degree):
+                for divisor in self._divisors(side, degree, linear, quadratic):
                     if (side.line % divisor).is_zero():
                         self._pool.guess(self._relation(monomials, divisor, side.line), profile)
         self._searched.add(side.signature())
@@ -76,9 +77,10 @@ class Hunt:
             for monomial in combinations_with_replacement(present, size)
         ]
 
-    def _divisors(self, side: Side, degree: int) -> Iterator[Univariate]:
+    def _divisors(
+        self, side: Side, degree: int, linear: list[Univariate], quadratic: list[Univariate]
+    ) -> Iterator[Univariate]:
         """Parts of the line's polynomial at whose roots a factor of this degree may vanish."""
-        linear, quadratic = self._low_factors(side.line)
         if degree == 1:
             yield from linear
         if degree == 2 or max(self._strides) > 1:
