@@ -50,16 +50,20 @@ class Side:
         return min(box, comb(self.total_degree + len(degrees), len(degrees)))
 
     def likely_terms(self, strides: list[int]) -> int:
-        """Less than the room if slices lack most powers: few terms then share a power there."""
+        """Less than the room if slices lack most powers: few terms then share a power there.
+
+        Runs of neighbouring powers are the mark of a dense factor, which multiplies the terms.
+        """
         if not self.gapped:
             return self.room()
         dense, scattered = 1, 0
         for polynomial, stride in zip(self.slices, strides, strict=True):
-            terms = _count_terms(polynomial)
-            if 3 * terms * stride < polynomial.degree():
-                scattered += terms
+            powers = {e for e, c in enumerate(polynomial.coeffs()) if c}
+            if 3 * len(powers) * stride < polynomial.degree():
+                runs = sum(e - stride not in powers for e in powers)
+                dense, scattered = dense * (len(powers) // runs), scattered + runs
             else:
-                dense *= terms
+                dense *= len(powers)
         return min(self.room(), dense * max(1, scattered))
 
     def divide(self, trace: Trace) -> bool:

@@ -87,6 +87,11 @@ def test_no_line_is_probed_for_a_few_terms_of_high_degree():
     assert stages(top, 1).total() < 150
 
 
+def test_a_dense_factor_among_scattered_terms_is_still_found():
+    top = [x**200 + y**150 + z**100 + w**90 + 1, (x + y + z + w + 1) ** 6]
+    assert stages(top, 1)["interpolation"] < 20
+
+
 def test_a_sparse_fraction_costs_a_few_probes_a_term_and_variable():
     random = Random(1)
     top, bottom = (
