@@ -72,6 +72,11 @@ def _result(outcomes: dict[int, Outcome], output: int, options: Options) -> Fact
     if isinstance(outcome, Factored):
         return outcome
     error = outcome if isinstance(outcome, LimitError) else _given_up(options, outcome)
+    if isinstance(outcome, Undefined) and options.method != "scaling":
+        # A row of sparse interpolation holds variables fixed, and the curve of scaling does not.
+        error = ReconstructionError(
+            f"{error} of a batch; if it refuses many values of a variable, try --method scaling"
+        )
     raise _placed(error, output, len(outcomes))
 
 

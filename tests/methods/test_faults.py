@@ -112,6 +112,15 @@ def test_a_box_that_is_never_defined():
     fail(Altered([(x, y)], lambda *_: None), ReconstructionError, "6 attempts.*undefined")
 
 
+def test_a_box_that_needs_the_square_root_of_a_variable():
+    def rooted(values, prime, point, count):
+        return values if pow(point[2], prime // 2, prime) == 1 else None
+
+    outputs = [((x + y + z + 1) ** 12 + x, 1)]
+    fail(Altered(outputs, rooted), ReconstructionError, "undefined.*try --method scaling")
+    solve(Altered(outputs, rooted), method="scaling")
+
+
 def test_the_limit_on_the_degree_is_exact():
     solve(FractionBox(3, [((x + 1) ** 9, (x + y) ** 9)]), max_degree=9)
     fail(FractionBox(3, [((x + 1) ** 10, y)]), LimitError, "--max-degree", max_degree=9)
