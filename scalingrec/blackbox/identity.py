@@ -138,9 +138,8 @@ def _compare_values(
     old_box: Fingerprint | None,
 ) -> None:
     history = store.history()
-    trusted = _defined(history.trusted())
     # A shift spoils the end of a source, where an audit will find it.
-    defined = trusted or _defined(history.probes())[:_VOTES]
+    defined = _defined(history.trusted()) or _defined(history.probes())[:_VOTES]
     if not defined:
         store.rewind(0)  # "undefined" everywhere says nothing of a box that has been mended
     elif confirms is None and old_box:
@@ -149,7 +148,7 @@ def _compare_values(
             "the two. If they compute the same function, give --vars alone"
         )
     elif defined[0][0].n_variables != n_variables or (confirms and not _agrees(defined, confirms)):
-        if trusted or store.size > _BEHIND_A_BANNER:
+        if not history.doubted or store.size > _BEHIND_A_BANNER:
             raise StateError(
                 f"{path} belongs to a different black box: this one does not give the values "
                 f"stored there. Name another folder, or run: scalingrec rewind {path} --keep 0"
