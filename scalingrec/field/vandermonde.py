@@ -14,7 +14,7 @@ import numpy as np
 from scalingrec.field.jit import device, kernel
 from scalingrec.field.modular import Modulus, add, montgomery, scaled, subtract
 from scalingrec.field.prime_field import Field, Mask, Setback, Univariate, Vector, coefficients_of
-from scalingrec.field.vectors import divide, divide_in_place, multiply, words
+from scalingrec.field.vectors import divide, divide_in_place, multiply, scale, weighted_rows, words
 
 _LEAF = 256  # nodes in a leaf of the tree
 _DIRECT = 1500  # nodes up to which the quadratic kernels beat the tree
@@ -193,6 +193,29 @@ class Vandermonde:
         known = self.field.difference(padding[: len(holes)], self.syndromes(sums)[rows])
         sums[holes] = solve_linear(matrix, known, self.field)
         return sums
+
+    def fits(self, coefficients: Vector, sums: Vector) -> bool:
+        """Whether a solution predicts the last of the sums, which is a spare one."""
+        return (
+            sums[-1]
+            == weighted_rows(coefficients[None], self.nodes, len(sums) - 1, self.field.m)[0]
+        )
+
+    def corrected(self, sums: Vector) -> Vector | None:
+        """The sums with one wrong value put right, if three spare ones or more point to it.
+
+        The syndromes of one error are neighbouring coefficients of the annihilator, times a number.
+        """
+        syndromes, m = self.syndromes(sums), self.field.m
+        if len(syndromes) < 3 or not syndromes[0]:
+            return None
+        product = coefficients_of(self.annihilator, len(self) + 2)
+        ratio = int(syndromes[1]) * self.field.inverse(int(syndromes[0])) % self.field.prime
+        for k in np.flatnonzero(scale(product[:-1], ratio, m) == product[1:]).tolist():
+            mended = self.fill(sums, np.arange(len(sums)) != len(self) - k)
+            if not self.syndromes(mended).any():
+                return mended
+        return None
 
     @cached_property
     def _weights(self) -> Vector:

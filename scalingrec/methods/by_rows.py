@@ -11,11 +11,13 @@ from collections.abc import Callable
 import numpy as np
 
 from scalingrec.field.early import finish_rows
-from scalingrec.field.prime_field import Mask, Vector
+from scalingrec.field.prime_field import Mask, Setback, Vector
 from scalingrec.field.vandermonde import Vandermonde
 from scalingrec.field.vectors import multiply
 from scalingrec.methods.spread import Spread
 from scalingrec.methods.track import Quotient, Task, Track
+
+_GUARDED = 100  # terms from which a row has a spare probe, lest one corrupt value spoil the image
 
 
 def finish_by_rows(
@@ -23,24 +25,42 @@ def finish_by_rows(
 ) -> Task[None]:
     """Finish ``spread``, given that the quotient is ``spread / partner``."""
     field = spread.field
+
+    def unknown_sums(values: Vector, i: int) -> Vector:
+        sums = multiply(values, partner.on_row(i, len(values)), field.m)
+        return field.difference(sums, spread.on_row(i, len(values)))
+
     terms = _Unfinished(spread)
     patience = 8
     while len(terms):
         # More rows in a round save rounds, and waste probes on the terms that end early.
         rows = range(terms.done, min(terms.done + 1 + terms.done // patience, terms.needs.max()))
+        lengths = (int(np.count_nonzero(terms.needs > i)) for i in rows)
         samples = yield from quotient.sample(
-            [(row(i), int(np.count_nonzero(terms.needs > i))) for i in rows]
+            [(row(i), n + (n >= _GUARDED)) for i, n in zip(rows, lengths, strict=True)]
         )
         for i, (values, defined) in zip(rows, samples, strict=True):
             if i > rows.start:
                 terms.finish(terms.needs <= i)
-            count = len(values)
-            sums = multiply(values, partner.on_row(i, count), field.m)
-            sums = field.difference(sums, spread.on_row(i, count))
-            terms.record(terms.system.solve(terms.system.fill(sums, defined)))
+            system = terms.system
+            sums = system.fill(unknown_sums(values, i), defined)
+            solution = system.solve(sums)
+            if len(system) >= _GUARDED and not system.fits(solution, sums):
+                [(values, defined)] = yield from quotient.sample([(row(i), len(values) + 2)])
+                sums = system.fill(unknown_sums(values, i), defined)
+                solution = system.solve(_corrected(system, sums))
+            terms.record(solution)
         expected = np.count_nonzero(terms.needs > terms.done)
         terms.finish(terms.needs > 0)
         patience = 8 if len(terms) == expected else 32
+
+
+def _corrected(system: Vandermonde, sums: Vector) -> Vector:
+    if not system.syndromes(sums)[:1].any():  # it was the spare value that was wrong
+        return sums
+    if (mended := system.corrected(sums)) is None:
+        raise Setback("a row of values missed its spare probes")
+    return mended
 
 
 class _Unfinished:

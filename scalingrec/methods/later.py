@@ -62,15 +62,18 @@ def _polynomial(part: Part, quotient: Quotient, frame: Frame) -> Task[Vector]:
         syndromes = system.syndromes(sums)
         if not syndromes.any():
             break
-        if unknown.all():
+        if (mended := system.corrected(sums)) is not None:
+            sums = mended
+            break
+        if unknown.all() and spare >= 3:
             raise Setback("a later prime showed terms that the first one lacked")
-        if (polynomial := recurrence(syndromes, field)) is not None:
+        if not unknown.all() and (polynomial := recurrence(syndromes, field)) is not None:
             wrong = roots_among(polynomial, nodes, field)
             if wrong is None or unknown[wrong].all():
                 raise Setback("a later prime showed terms that the first one lacked")
             unknown[wrong], spare = True, field.confirmations
         elif len(system) + 2 * spare >= len(nodes):
-            unknown[:], spare = True, field.confirmations
+            unknown[:], spare = True, 3
         else:
             spare = 2 * spare + 1
     values[unknown] = field.difference(

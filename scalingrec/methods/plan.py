@@ -79,9 +79,7 @@ def _line_pays(frame: Frame, profiles: Sequence[Profile]) -> bool:
     cost = line_cost(profiles)
     left = max(sum(side.likely_terms(p.strides) for side in p.sides) for p in profiles)
     spent = sum(frame.slice(variable).length for variable in range(frame.n_variables))
-    return any(len(profile.variables()) > 1 for profile in profiles) and cost < min(
-        left / 2, 4 * spent
-    )
+    return cost < min(left / 2, 4 * spent) and any(len(p.variables()) > 1 for p in profiles)
 
 
 def plan_scaling(profiles: Sequence[Profile], n_variables: int) -> Plan:

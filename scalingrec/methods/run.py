@@ -74,9 +74,8 @@ def _result(outcomes: dict[int, Outcome], output: int, options: Options) -> Fact
     error = outcome if isinstance(outcome, LimitError) else _given_up(options, outcome)
     if isinstance(outcome, Undefined) and options.method != "scaling":
         # A row of sparse interpolation holds variables fixed, and the curve of scaling does not.
-        error = ReconstructionError(
-            f"{error} of a batch; if it refuses many values of a variable, try --method scaling"
-        )
+        advice = "if it refuses many values of a variable, try --method scaling"
+        error = ReconstructionError(f"{error}; {advice}")
     raise _placed(error, output, len(outcomes))
 
 

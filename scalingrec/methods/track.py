@@ -32,7 +32,7 @@ _FEW_TERMS = 40
 
 class Undefined(Setback):
     def __init__(self) -> None:
-        super().__init__("the black box was undefined at nearly every point")
+        super().__init__("the black box was undefined at nearly every point of a batch")
 
 
 class Sample(NamedTuple):

@@ -26,6 +26,10 @@ class Altered(FractionBox):
         return self.alter(super().values(prime, point), prime, point, len(self.asked))
 
 
+def corrupt_at(place):
+    return lambda values, prime, point, count: [(v + (count == place)) % prime for v in values]
+
+
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("share", [0.02, 0.4])
 def test_undefined_points_cost_about_their_share(method, share):
@@ -53,11 +57,7 @@ def test_a_box_that_is_undefined_modulo_most_primes():
 def test_one_corrupt_value_anywhere_is_survived(method):
     total = solve(FractionBox(3, MIXED), method=method)[1].probes
     for place in [*range(1, total, total // 30), total - 1, total]:
-
-        def corrupt(values, prime, point, count, place=place):
-            return [(v + (count == place)) % prime for v in values]
-
-        assert solve(Altered(MIXED, corrupt), method=method)[1].probes < 3 * total
+        assert solve(Altered(MIXED, corrupt_at(place)), method=method)[1].probes < 3 * total
 
 
 def test_a_box_that_answers_zero_for_a_while():
@@ -67,6 +67,18 @@ def test_a_box_that_answers_zero_for_a_while():
             return [0, 0] if first <= count < first + 3 else values
 
         solve(Altered(MIXED, zeros))
+
+
+def test_a_corrupt_value_in_a_long_round_costs_a_few_probes_and_no_prime():
+    outputs = [((x + 2 * y + 3 * z + 40) ** 18 + x, x + y)]
+    clean = solve(FractionBox(3, outputs))[1]
+    long = [k for k, size in enumerate(clean.batches) if size > 150]
+    assert clean.batches[long[-1]] == clean.stages["lift"]
+    for k in long[0], long[-1]:
+        for place in 1, 77, 150:
+            ledger = solve(Altered(outputs, corrupt_at(sum(clean.batches[:k]) + place)))[1]
+            assert list(ledger.primes) == list(clean.primes)
+            assert ledger.probes <= clean.probes + 8
 
 
 def fail(box, error, match, **options):
