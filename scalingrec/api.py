@@ -22,6 +22,7 @@ class Result:
     variables: tuple[str, ...]
     labels: tuple[str, ...]
     probes: int
+    _names: tuple[str, ...] = field(repr=False)  # as the writers know the variables
     _layout: Layout = field(repr=False)
     _functions: list[Factored] = field(repr=False)
 
@@ -29,14 +30,14 @@ class Result:
         """One sympy expression for each output, in the order of ``labels``."""
         from scalingrec.syntax import to_sympy
 
-        return [to_sympy(function, self.variables) for function in self._functions]
+        return [to_sympy(function, self._names) for function in self._functions]
 
     def to_text(self, format: str = "mathematica", *, expand: bool = False) -> str:
         """What the command line prints with ``--format`` and ``--expand``."""
         from scalingrec.syntax import check_format, write
 
         check_format(self._layout, format)
-        return "".join(write(self._layout, self.variables, self._functions, format, expand))
+        return "".join(write(self._layout, self._names, self._functions, format, expand))
 
     def __str__(self) -> str:
         return self.to_text().rstrip("\n")
@@ -107,7 +108,8 @@ def reconstruct(
     functions = run.reconstruct(box, options, Observer(), ledger)
     if layout is None:
         layout = syntax.flat_layout(len(functions))
-    return Result(names, tuple(layout.labels), ledger.probes, layout, functions)
+    shown = tuple(map(syntax.unquoted, names))
+    return Result(shown, tuple(layout.labels), ledger.probes, names, layout, functions)
 
 
 def _count(name: str, value: object, least: int = 1) -> int:

@@ -65,3 +65,9 @@ def test_errors():
         scalingrec.reconstruct(lambda p, point: pow(3, point[0], p), "x", max_degree=10)
     with pytest.raises(KeyError):
         scalingrec.reconstruct(lambda p, point: {}[p], "x")
+
+
+def test_a_dot_product_is_a_variable_of_that_name():
+    result = scalingrec.reconstruct("1/(p1.p2 + m)")
+    assert result.variables == ("m", "p1.p2")
+    assert {symbol.name for symbol in result.to_sympy()[0].free_symbols} == set(result.variables)

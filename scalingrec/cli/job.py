@@ -29,7 +29,7 @@ from scalingrec.function import Factored, Polynomial
 from scalingrec.methods.ledger import Ledger
 from scalingrec.methods.options import Observer, Options
 from scalingrec.methods.run import reconstruct
-from scalingrec.syntax import read_document
+from scalingrec.syntax import read_document, unquoted
 from scalingrec.tape import TapeBox, compile_graph
 
 T = TypeVar("T")
@@ -42,7 +42,8 @@ class Job(Observer):
     def __init__(self, problem: Problem, settings: Settings, progress: Progress) -> None:
         self._problem, self._settings, self._progress = problem, settings, progress
         factors = _read_factors(problem, settings)
-        self._options = replace(settings.options(), factors=factors, names=problem.variables)
+        names = tuple(map(unquoted, problem.variables))
+        self._options = replace(settings.options(), factors=factors, names=names)
         self.ledger = Ledger()
         self.folder = StateFolder(settings.state) if settings.state else None
         self.functions: dict[int, Factored] = {}  # the outputs that are finished

@@ -23,9 +23,10 @@ def run(settings: Settings) -> dict[str, Any]:
         with Job(problem, settings, progress) as job:
             report = job.run(degrees)
     variables, labels = problem.variables, problem.layout_for(len(report.outputs)).labels
+    names = list(map(syntax.unquoted, variables))
     return {
         "format": 1,
-        "variables": variables,
+        "variables": names,
         "outputs": [
             {
                 "label": label,
@@ -37,7 +38,7 @@ def run(settings: Settings) -> dict[str, Any]:
         "scaling_powers": report.scaling_powers,
         "scaling_probes": report.scaling_probes,
         "method": report.method,
-        "order": [variables[variable] for variable in report.order],
+        "order": [names[variable] for variable in report.order],
         "estimated_probes": report.estimated_probes,
         "survey_probes": job.ledger.probes,
     }

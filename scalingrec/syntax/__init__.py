@@ -2,6 +2,7 @@
 
 from scalingrec.syntax.document import Document, parse_document, read_document
 from scalingrec.syntax.layout import Layout, flat_layout, rules_layout
+from scalingrec.syntax.names import unquoted
 from scalingrec.syntax.results import Result, read_result
 from scalingrec.syntax.systems import (
     Equations,
@@ -32,6 +33,7 @@ __all__ = [
     "rules_layout",
     "split_variables",
     "to_sympy",
+    "unquoted",
     "variable_names",
     "write",
 ]
