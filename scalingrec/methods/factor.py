@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
+from collections.abc import Mapping
 from fractions import Fraction
-from functools import cached_property
-from itertools import combinations
+from functools import cached_property, lru_cache
+from itertools import chain, combinations, islice
 from math import prod
 
 import numpy as np
@@ -52,6 +54,10 @@ class Factor:
         return int(self.exponents.sum(axis=1).max())
 
     @cached_property
+    def height(self) -> int:
+        return max(map(abs, self.coefficients))
+
+    @cached_property
     def polynomial(self) -> Polynomial:
         return from_arrays(integer_ring(self.exponents.shape[1]), self.exponents, self.coefficients)
 
@@ -60,27 +66,12 @@ class Factor:
         return Factored.of(self.exponents.shape[1], Fraction(1), [(self.polynomial, 1)])
 
 
-def split(polynomial: Multivariate, field: Field) -> list[tuple[Factor, int]]:
-    """The factors of an image and their powers, each lifted by itself where that succeeds.
-
-    A factor may split modulo the prime alone, as ``5*z^2 - 1`` can. Its parts do not lift, so
-    products of the parts that did not are tried, the largest and the smallest products first.
-    """
+def split(polynomial: Multivariate, field: Field) -> dict[Factor, int]:
+    """The factors of an image and their powers, each lifted by itself where that succeeds."""
     if polynomial.total_degree() > HIGHEST_FACTORED:
-        return [(Factor.lifted(Terms.of(polynomial), field), 1)]
-    found: list[tuple[Factor, int]] = []
-    stubborn: dict[int, dict[Factor, Multivariate]] = {}
-    for part, power in polynomial.factor()[1]:
-        factor = Factor.lifted(Terms.of(part), field)
-        if factor.exact:
-            found.append((factor, int(power)))
-        else:
-            stubborn.setdefault(int(power), {})[factor] = part
-    for power, parts in stubborn.items():
-        while whole := _recombine(parts, field):
-            found.append((whole, power))
-        found += [(factor, power) for factor in parts]
-    return found
+        return {Factor.lifted(Terms.of(polynomial), field): 1}
+    parts = polynomial.factor()[1]
+    return recombined({Factor.lifted(Terms.of(p), field): int(k) for p, k in parts}, field)
 
 
 def in_pieces(factor: Factor) -> dict[Factor, int]:
@@ -90,7 +81,7 @@ def in_pieces(factor: Factor) -> dict[Factor, int]:
     """
     field, rest, pieces = Field(next(descending_primes(63))), factor.polynomial, {}
     image = factor.modulo(field).to_flint(field)
-    for piece, power in split(image, field) if len(image) > _WORTH_SPLITTING else ():
+    for piece, power in split(image, field).items() if len(image) > _WORTH_SPLITTING else ():
         if piece.exact:
             quotient, remainder = divmod(rest, piece.polynomial**power)
             if remainder.is_zero():
@@ -98,20 +89,32 @@ def in_pieces(factor: Factor) -> dict[Factor, int]:
     return pieces | {Factor.of(rest) if pieces else factor: 1}
 
 
-def _recombine(parts: dict[Factor, Multivariate], field: Field) -> Factor | None:
-    """A product of some parts that lifts. They are taken out of ``parts``."""
-    tries = 0.0
-    for size in sorted(range(2, len(parts) + 1), key=lambda size: (size < len(parts), size)):
-        for group in combinations(parts, size):
-            # Conjugate parts have the same variables.
-            variables = {factor.exponents.any(axis=0).tobytes() for factor in group}
-            tries += 1 if len(variables) == 1 else 1 / 50
-            if tries > _RECOMBINATIONS:
-                return None
-            if len(variables) == 1:
-                whole = Factor.lifted(Terms.of(prod(parts[factor] for factor in group)), field)
-                if whole.exact:
-                    for factor in group:
-                        del parts[factor]
-                    return whole
-    return None
+def recombined(factors: Mapping[Factor, int], field: Field) -> dict[Factor, int]:
+    """Join the parts of factors that split modulo the prime alone, as ``5*z^2 - 1`` can.
+
+    Such parts have the same power and variables. They do not lift, or they lift to long numbers
+    by accident: modulo 2^63 - 25 the root of 2 is 2^32 / 5.
+    """
+    kept: dict[Factor, int] = {}
+    suspects = defaultdict(list)
+    for factor, power in factors.items():
+        if factor.exact and factor.height**4 < field.prime:
+            kept[factor] = power
+        else:
+            suspects[power, factor.exponents.any(axis=0).tobytes()].append(factor)
+    for (power, _), parts in suspects.items():
+        kept |= dict.fromkeys(_joined(tuple(parts), field), power)
+    return kept
+
+
+@lru_cache(maxsize=64)  # the outputs of a table ask for the same parts
+def _joined(parts: tuple[Factor, ...], field: Field) -> tuple[Factor, ...]:
+    """Replace each product of parts that lifts to shorter numbers: all, then the fewest first."""
+    sizes = sorted(range(2, len(parts) + 1), key=lambda size: (size < len(parts), size))
+    groups = chain.from_iterable(combinations(parts, size) for size in sizes)
+    for group in islice(groups, _RECOMBINATIONS):
+        product = prod(part.modulo(field).to_flint(field) for part in group)
+        whole = Factor.lifted(Terms.of(product), field)
+        if whole.exact and any(not part.exact or whole.height < part.height for part in group):
+            return whole, *_joined(tuple(part for part in parts if part not in group), field)
+    return parts

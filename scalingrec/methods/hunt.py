@@ -66,7 +66,7 @@ class Hunt:
         terms = Terms(exponents, coefficients[powers])
         if len(powers) <= common.degree() // 2:  # the parts would have more terms
             return [Factor.lifted(terms, field)]
-        return [factor for factor, _ in split(terms.to_flint(field), field)]
+        return list(split(terms.to_flint(field), field))
 
     def _monomials(self, side: Side, degree: int) -> list[tuple[int, ...]]:
         """Products of at most ``degree`` variables, each of which stands for its stride's power."""

@@ -6,7 +6,7 @@ from math import ceil
 
 import numpy as np
 
-from scalingrec.field.prime_field import Setback, Vector
+from scalingrec.field.prime_field import Field, Setback, Vector
 from scalingrec.field.recurrence import recurrence, roots_among
 from scalingrec.field.terms import Terms, monomials
 from scalingrec.field.vandermonde import Vandermonde, power_sums, solve_linear
@@ -57,8 +57,10 @@ def _polynomial(part: Part, quotient: Quotient, frame: Frame) -> Task[Vector]:
     while True:
         system = Vandermonde(nodes[unknown], field)
         [(sums, defined)] = yield from quotient.sample([(frame.diagonal(), len(system) + spare)])
-        sums = field.difference(sums, power_sums(values, nodes, len(sums), field))
-        sums = system.fill(sums, defined)
+        predicted = power_sums(values, nodes, len(sums), field)
+        if not unknown.any() and (ratio := _common_ratio(sums[defined], predicted[defined], field)):
+            return scale(part.coefficients.predicted(field), ratio, m)
+        sums = system.fill(field.difference(sums, predicted), defined)
         syndromes = system.syndromes(sums)
         if not syndromes.any():
             break
@@ -80,6 +82,13 @@ def _polynomial(part: Part, quotient: Quotient, frame: Frame) -> Task[Vector]:
         values[unknown], scale(system.solve(sums), field.prime - 1, m)
     )
     return divide(values, at_start, m)
+
+
+def _common_ratio(sums: Vector, predicted: Vector, field: Field) -> int | None:
+    """A number in front of all terms can look small too: modulo 2^63 - 25, 2^64 is 50."""
+    ratios = set(divide(sums, predicted, field.m).tolist())
+    confirmed = len(sums) > field.confirmations and predicted.all() and len(ratios) == 1
+    return ratios.pop() if confirmed else None
 
 
 def _fraction(top: Part, bottom: Part, quotient: Quotient, frame: Frame) -> Task[Image]:

@@ -14,7 +14,7 @@ from scalingrec.field.rationals import Integers, Rationals, primitive_multiple
 from scalingrec.field.terms import Terms
 from scalingrec.field.vectors import scale
 from scalingrec.function import Factored
-from scalingrec.methods.factor import Factor, in_pieces, split
+from scalingrec.methods.factor import Factor, in_pieces, recombined, split
 from scalingrec.methods.image import Image
 from scalingrec.methods.shape import locate
 
@@ -36,6 +36,7 @@ class Lift:
     def __init__(
         self, image: Image, factors: Mapping[Factor, int], field: Field, eager: bool
     ) -> None:
+        factors = recombined(factors, field)
         self.factors = Counter({factor: k for factor, k in factors.items() if factor.exact})
         self.parts: dict[int, Part] = {}
         self._eager = eager
@@ -103,8 +104,8 @@ class Lift:
         if terms.is_constant:
             return terms
         whole = Factor.lifted(terms, field)
-        found = [(whole, 1)] if whole.exact else split(terms.to_flint(field), field)
-        exact = {factor: power for factor, power in found if factor.exact}
+        found = {whole: 1} if whole.exact else split(terms.to_flint(field), field)
+        exact = {factor: power for factor, power in found.items() if factor.exact}
         self.factors.update({factor: sign * power for factor, power in exact.items()})
         return divided(terms, exact, field)
 

@@ -7,7 +7,9 @@ from fractions import Fraction
 
 import flint
 
+from scalingrec.field.prime_field import Field
 from scalingrec.function import Factored
+from scalingrec.methods.factor import recombined
 from scalingrec.methods.plan import Plan
 from scalingrec.methods.profile import Profile
 from scalingrec.methods.scaling import choose_powers
@@ -57,7 +59,7 @@ class Report:
     order: list[int]  # in which it takes the variables
 
 
-def describe(profile: Profile, shapes: list[Shape]) -> OutputReport:
+def describe(profile: Profile, shapes: list[Shape], field: Field) -> OutputReport:
     n = len(profile.strides)
     sides = []
     for k, sign in enumerate((1, -1)):
@@ -70,7 +72,7 @@ def describe(profile: Profile, shapes: list[Shape]) -> OutputReport:
         sides.append(Degrees(profile.lowest[k], profile.highest[k], total))
     factors = [
         (polynomial, times * power)
-        for factor, power in profile.factors.items()
+        for factor, power in recombined(profile.factors, field).items()
         if factor.exact
         for polynomial, times in factor.factored.factors
     ]

@@ -116,10 +116,10 @@ def degrees(
             for output, variable in survey.too_high.items():
                 raise _placed(_too_high(options, variable), output, survey.n_outputs)
             plan = attempt.plan(survey.profiles, insist_on_line=True)
+            field = primes.frame(0).field
             outputs: list[OutputReport | None] = [None] * survey.n_outputs
             for profile in survey.profiles:
-                shapes = plan.shapes(profile, primes.frame(0).field)
-                outputs[profile.output] = describe(profile, shapes)
+                outputs[profile.output] = describe(profile, plan.shapes(profile, field), field)
         except Setback as error:
             setback = error
             continue

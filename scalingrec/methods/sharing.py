@@ -46,7 +46,7 @@ class Sharing:
         """Make factors of the parts that others wait for, and return what is left of the image."""
         top, bottom = image
         if profile.output in self._owe_denominator:
-            factors = dict(split(bottom.to_flint(self._field), self._field))
+            factors = split(bottom.to_flint(self._field), self._field)
             self._pool.add(factors)
             profile.factors.update({factor: -power for factor, power in factors.items()})
             bottom = divided(bottom, factors, self._field)

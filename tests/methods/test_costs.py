@@ -123,6 +123,17 @@ def test_a_long_common_factor_is_one_unknown():
     assert max(list(solve(FractionBox(4, [([TOP, 3**300], 7**100)]))[1].primes.values())[1:]) == 2
 
 
+def test_a_number_in_front_that_looks_small_costs_a_few_probes():
+    assert stages(full(8), 2**70)["lift"] < 10
+
+
+@pytest.mark.parametrize("bits", [63, 31])
+@pytest.mark.parametrize("factor", [x**2 - 2 * y**2, (x * y - z) ** 2 - 8 * (z + 1) ** 2, x**2 - 2])
+def test_a_root_of_two_that_looks_rational_costs_no_second_attempt(factor, bits):
+    ledger = solve(FractionBox(4, [(TOP, factor**2)]), prime_bits=bits)[1]
+    assert max(list(ledger.primes.values())[1:]) == 2
+
+
 def test_coefficients_that_look_small_are_found_by_the_spare_probes():
     top = full(8) + (2**63 - 25) * (x * y + z**2) + 3**100 * w
     assert stages(top, 1)["lift"] < 20
