@@ -93,8 +93,8 @@ class Rationals:
         n_small = int(np.count_nonzero(small))
         n_large = len(places) - n_small
         by_chance = (n_large + 1) / 2**_BULK_MARGIN
-        if n_large and n_large * self._margin(sizes.max()) >= MARGIN:
-            small[:] = True  # too many keep their distance from the modulus for chance
+        if n_large and self._all_keep_clear(sizes):
+            small[:] = True
         elif n_small < 4 + 8 * by_chance:
             small = sizes <= half >> (MARGIN + len(places).bit_length() - 1)
         elif n_large:
@@ -103,6 +103,14 @@ class Rationals:
         self.settled[places], self._tops[places] = True, tops[small]
         self._bottoms[places] = denominator
         return len(places)
+
+    def _all_keep_clear(self, sizes: Integers) -> bool:
+        """Whether the longest entries stay further below the modulus than so many can by chance.
+
+        Shorter ones say nothing: they may be the foot of a slope whose top has wrapped round.
+        """
+        longest = sizes.max()
+        return np.count_nonzero(sizes > longest // 4) * self._margin(longest) >= MARGIN
 
     def _margin(self, residue: int) -> int:
         """By how many whole bits the residue, or minus it, is shorter than chance makes it."""

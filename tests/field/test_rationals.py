@@ -46,6 +46,11 @@ def test_many_integers_settle_close_to_the_modulus():
     assert primes_needed([Fraction(random.randint(-(2**58), 2**58)) for _ in range(99)]) == 1
 
 
+def test_a_slope_of_lengths_does_not_vouch_for_its_top():
+    numbers = [3**k for k in range(38)] * 3 + [PRIMES[0] + 3**38]
+    assert not Rationals([n % PRIMES[0] for n in numbers], PRIMES[0]).settled[-1]
+
+
 def test_unrelated_denominators_need_no_more_than_wang():
     random = Random(2)
     fractions = [Fraction(random.getrandbits(45), random.getrandbits(45)) for _ in range(99)]
