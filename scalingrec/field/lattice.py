@@ -52,13 +52,14 @@ def short_combinations(rows: Sequence[Sequence[int]], modulus: int, weight: int)
     ]
 
 
-def common_denominator(residues: Sequence[int], modulus: int) -> int | None:
+def common_denominator(residues: Sequence[int], modulus: int, gap: int = MARGIN // 2) -> int | None:
     """The denominator of several fractions at once.
 
     Among ``k`` of them, each number may have ``k / (k + 1)`` of the modulus's bits, not a half.
+    The next shortest solution must be ``gap`` bits longer.
     """
     first, second = short_combinations([residues], modulus, 1)[:2]
     # Being short is not enough: numbers with a long common factor give many short vectors.
-    if first[0] and max(map(abs, first)) << MARGIN // 2 < max(map(abs, second)):
+    if first[0] and max(map(abs, first)) << gap < max(map(abs, second)):
         return abs(first[0])
     return None

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scalingrec.field.lattice import MARGIN, common_denominator, wang
-from scalingrec.field.prime_field import Field, Indices, Mask, Setback, Vector
+from scalingrec.field.prime_field import Field, Mask, Setback, Vector
 from scalingrec.field.vectors import divide
 
 Integers = NDArray[Any]  # of Python's own integers
@@ -110,7 +110,7 @@ class Rationals:
         Shorter ones say nothing: they may be the foot of a slope whose top has wrapped round.
         """
         longest = sizes.max()
-        return np.count_nonzero(sizes > longest // 4) * self._margin(longest) >= MARGIN
+        return int(np.count_nonzero(sizes > longest // 4)) * self._margin(longest) >= MARGIN
 
     def _margin(self, residue: int) -> int:
         """By how many whole bits the residue, or minus it, is shorter than chance makes it."""
@@ -121,7 +121,7 @@ class Rationals:
         """What the common denominator still lacks, by a few unsettled entries; else 1."""
         places = np.flatnonzero(~self.settled)
         # The ends of a polynomial tend to have the shortest coefficients.
-        groups = [places[:_SAMPLE], places[-_SAMPLE:], _spread(places)]
+        groups = [places[:_SAMPLE], places[-_SAMPLE:], spread(places)]
         samples = [
             (self.residues[group] * self._denominator % self.modulus).tolist()
             for group in groups[: 3 if len(places) > _SAMPLE else 1]
@@ -131,17 +131,26 @@ class Rationals:
             if fraction and fraction.denominator > 1:
                 return fraction.denominator
         for witness, *others in samples[-1], samples[-1][::-1]:
-            # Too long to prove a short denominator by itself, it may suggest one to the others.
-            hint = wang(witness, self.modulus, margin=2)
-            if hint and hint.denominator > 1:
-                margins = [self._margin(residue * hint.denominator) for residue in others]
-                if sum(max(0, margin - 3) for margin in margins) >= MARGIN:
-                    return hint.denominator
+            if denominator := self._hinted(witness, others):
+                return denominator
         for sample in samples if len(places) > 1 else ():
             denominator = common_denominator(sample, self.modulus) or 1
             if denominator > 1 and gcd(denominator, self.modulus) == 1:
                 return denominator
         return 1
+
+    def _hinted(self, witness: int, others: list[int]) -> int | None:
+        """An entry that is too long to prove a short denominator may suggest one to the others."""
+        hint = wang(witness, self.modulus, margin=2)
+        if not hint or hint.denominator == 1 or gcd(witness, self.modulus) > 1:
+            return None
+        reciprocal, evidence = pow(witness, -1, self.modulus), 0
+        for other in others:
+            margin = self._margin(other * hint.denominator) - 3
+            # A small multiple of the witness would agree with any hint.
+            if margin > 0 and wang(other * reciprocal % self.modulus, self.modulus, 4) is None:
+                evidence += margin
+        return hint.denominator if evidence >= MARGIN else None
 
     def _take_fractions(self, denominator: int) -> None:
         """Wang's reconstruction of each entry by itself, given up when it keeps failing."""
@@ -157,33 +166,8 @@ class Rationals:
                 self._tops[place], self._bottoms[place] = fraction.as_integer_ratio()
 
 
-def _spread(places: Indices) -> Indices:
+def spread(places: NDArray[Any]) -> NDArray[Any]:
+    """A sample from end to end."""
     if len(places) <= _SAMPLE:
         return places
     return places[np.arange(_SAMPLE) * (len(places) - 1) // (_SAMPLE - 1)]
-
-
-def primitive_multiple(residues: list[int], modulus: int) -> tuple[list[int], int] | None:
-    """Coprime integers, and the residue by which to multiply them to get these, if they show.
-
-    >>> prime = 2**61 - 1
-    >>> primitive_multiple([3**30 * n % prime for n in (2, -7, 10)], prime) == ([2, -7, 10], 3**30)
-    True
-    """
-    pivot = next((i for i, r in enumerate(residues) if gcd(r, modulus) == 1), None)
-    if pivot is None:
-        return None
-    reciprocal = pow(residues[pivot], -1, modulus)
-    others = np.array(residues[:pivot] + residues[pivot + 1 :], object)
-    # A sample of a long vector fails much sooner than all of it.
-    for part in [_spread(others)] * (len(others) > 8 * _SAMPLE) + [others]:
-        ratios = Rationals(part * reciprocal % modulus, modulus)
-        if not ratios.complete:
-            return None
-    integers, denominator = ratios.over_one_denominator()
-    integers.insert(pivot, denominator)
-    content = gcd(*integers)
-    if gcd(denominator // content, modulus) > 1:
-        return None
-    multiple = residues[pivot] * pow(denominator // content, -1, modulus) % modulus
-    return [n // content for n in integers], multiple

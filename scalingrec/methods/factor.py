@@ -14,7 +14,7 @@ import numpy as np
 from scalingrec.factoring import HIGHEST_FACTORED
 from scalingrec.field.prime_field import Field, Indices
 from scalingrec.field.primes import descending_primes
-from scalingrec.field.rationals import primitive_multiple
+from scalingrec.field.primitive import primitive_multiple
 from scalingrec.field.terms import Multivariate, Terms, exponents_of, from_arrays
 from scalingrec.function import Factored, Polynomial, integer_ring
 

@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from scalingrec.field.prime_field import Field, Indices, Setback, Vector
-from scalingrec.field.rationals import Integers, Rationals, primitive_multiple
+from scalingrec.field.primitive import primitive_multiple
+from scalingrec.field.rationals import Integers, Rationals
 from scalingrec.field.terms import Terms
 from scalingrec.field.vectors import scale
 from scalingrec.function import Factored

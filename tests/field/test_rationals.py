@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from scalingrec.field.lattice import common_denominator, wang
 from scalingrec.field.prime_field import Field
 from scalingrec.field.primes import descending_primes
+from scalingrec.field.primitive import primitive_multiple
 from scalingrec.field.rationals import Rationals
 
 PRIMES = list(islice(descending_primes(63), 40))
@@ -49,6 +50,12 @@ def test_many_integers_settle_close_to_the_modulus():
 def test_a_slope_of_lengths_does_not_vouch_for_its_top():
     numbers = [3**k for k in range(38)] * 3 + [PRIMES[0] + 3**38]
     assert not Rationals([n % PRIMES[0] for n in numbers], PRIMES[0]).settled[-1]
+
+
+def test_small_multiples_of_one_long_number_do_not_vouch_for_each_other():
+    for seed in range(1000):
+        long = Random(seed).getrandbits(300)
+        assert primitive_multiple([long % PRIMES[0], 3, 2, PRIMES[0] - 1, 4], PRIMES[0]) is None
 
 
 def test_unrelated_denominators_need_no_more_than_wang():
