@@ -16,7 +16,7 @@ from scalingrec.methods.frame import LIFT, Frame
 from scalingrec.methods.image import Image
 from scalingrec.methods.lift import Lift, Part
 from scalingrec.methods.shape import KnownTerms
-from scalingrec.methods.track import Quotient, Task
+from scalingrec.methods.track import Quotient, Task, Track
 
 _MOST_DIRECT = 400  # unknowns of a fraction for which a dense linear system is quick
 
@@ -25,15 +25,20 @@ def next_image(
     lift: Lift, output: int, frame: Frame, order: tuple[int, ...]
 ) -> Task[dict[int, Vector]]:
     """The coefficients of each part of the lift, modulo the frame's prime."""
+    spare = frame.scattered("spare", LIFT)
     if len(lift.parts) == 1:
         [(sign, part)] = lift.parts.items()
-        return {sign: (yield from _polynomial(part, Quotient(output, lift.factors, sign), frame))}
+        quotient = Quotient(output, lift.factors, sign)
+        terms = Terms(part.exponents, (yield from _polynomial(part, quotient, frame, spare)))
+        # On the diagonal, a term above the first prime's degrees can pass for a known one.
+        yield from Image(terms, Terms.constant(1, frame.n_variables)).test(quotient, spare)
+        return {sign: terms.coefficients}
     quotient = Quotient(output, lift.factors)
     top, bottom = lift.parts[1], lift.parts[-1]
     unsettled = sum(np.count_nonzero(~part.coefficients.settled) for part in (top, bottom))
     if unsettled <= _MOST_DIRECT and bottom.coefficients.settled[0]:
         try:
-            image = yield from _fraction(top, bottom, quotient, frame)
+            image = yield from _fraction(top, bottom, quotient, frame, spare)
             return {1: image.top.coefficients, -1: image.bottom.coefficients}
         except Setback:  # some coefficient only looked settled
             pass
@@ -42,7 +47,7 @@ def next_image(
     return lift.align(image, frame.field, whole=False)
 
 
-def _polynomial(part: Part, quotient: Quotient, frame: Frame) -> Task[Vector]:
+def _polynomial(part: Part, quotient: Quotient, frame: Frame, scattered: Track) -> Task[Vector]:
     """One probe for each unsettled coefficient, and a few spare ones.
 
     If some coefficients only looked settled, the spare probes are power sums of their errors, and
@@ -54,6 +59,7 @@ def _polynomial(part: Part, quotient: Quotient, frame: Frame) -> Task[Vector]:
     values = multiply(part.coefficients.predicted(field), at_start, m)
     unknown = ~part.coefficients.settled
     spare = field.confirmations + 2 * ceil(1.5 * part.coefficients.doubtful - 0.2)
+    yield [(frame.diagonal(), int(unknown.sum()) + spare), (scattered, field.confirmations)]
     while True:
         system = Vandermonde(nodes[unknown], field)
         [(sums, defined)] = yield from quotient.sample([(frame.diagonal(), len(system) + spare)])
@@ -78,9 +84,8 @@ def _polynomial(part: Part, quotient: Quotient, frame: Frame) -> Task[Vector]:
             unknown[:], spare = True, 3
         else:
             spare = 2 * spare + 1
-    values[unknown] = field.difference(
-        values[unknown], scale(system.solve(sums), field.prime - 1, m)
-    )
+    negated = scale(system.solve(sums), field.prime - 1, m)
+    values[unknown] = field.difference(values[unknown], negated)
     return divide(values, at_start, m)
 
 
@@ -91,12 +96,13 @@ def _common_ratio(sums: Vector, predicted: Vector, field: Field) -> int | None:
     return ratios.pop() if confirmed else None
 
 
-def _fraction(top: Part, bottom: Part, quotient: Quotient, frame: Frame) -> Task[Image]:
+def _fraction(
+    top: Part, bottom: Part, quotient: Quotient, frame: Frame, spare: Track
+) -> Task[Image]:
     """Solve ``top = value * bottom`` at random points, one for each unsettled coefficient."""
     field, m = frame.field, frame.field.m
     image = Image(*(Terms(p.exponents, p.coefficients.predicted(field)) for p in (top, bottom)))
     in_top, in_bottom = (np.flatnonzero(~part.coefficients.settled) for part in (top, bottom))
-    spare = frame.scattered("spare", LIFT)
     if size := len(in_top) + len(in_bottom):
         track = frame.scattered("fraction", LIFT)
         yield [(track, size), (spare, field.confirmations)]  # in one round

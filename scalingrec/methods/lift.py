@@ -37,7 +37,7 @@ class Lift:
     def __init__(
         self, image: Image, factors: Mapping[Factor, int], field: Field, eager: bool
     ) -> None:
-        factors = recombined(factors, field)
+        image, factors = _rejoined(image, factors, field)
         self.factors = Counter({factor: k for factor, k in factors.items() if factor.exact})
         self.parts: dict[int, Part] = {}
         self._eager = eager
@@ -139,6 +139,20 @@ class Lift:
         self.parts = {
             s: Part(e, Rationals(residues, modulus)) for s, (e, residues) in sides.items()
         }
+
+
+def _rejoined(
+    image: Image, factors: Mapping[Factor, int], field: Field
+) -> tuple[Image, Mapping[Factor, int]]:
+    """Recombine the factors. A whole differs from its parts by a number, which the image takes."""
+    joined = recombined(factors, field)
+    number = 1
+    for old, new, sign in (factors, joined, 1), (joined, factors, -1):
+        for factor in old.keys() - new.keys():
+            leading = int(factor.modulo(field).to_flint(field).leading_coefficient())
+            number = number * pow(leading, sign * old[factor], field.prime) % field.prime
+    top = Terms(image.top.exponents, scale(image.top.coefficients, number, field.m))
+    return Image(top, image.bottom), joined
 
 
 def _origin(exponents: Indices) -> Indices:
