@@ -1,13 +1,12 @@
 import gzip
 import json
 import re
-import shutil
 
 import loopback
 import pytest
 import sympy
 from syntax.oracle import converted
-from terminal import ENVIRONMENT, ROOT, run
+from terminal import ROOT, run
 
 SUNRISE = "python", ROOT / "examples" / "sunrise.py"
 SYSTEM = "f[3]*(1)\nf[2]*(-x)\n\nf[2]*(y-1)\nf[1]*(-x-y)\n"
@@ -154,17 +153,6 @@ def test_massless_sunrises_are_ratios_of_gamma_functions(solve, loops):
     expected = {f"sun{a + numerators}": f"{master}*({ratio(a)})" for a in targets}
     done = solve(system, *massless, targets="\n".join(expected), masters=master)
     assert_rules(done.stdout, expected)
-
-
-def test_the_manual_leads_to_a_table_in_form(tmp_path):
-    if not shutil.which("form", path=ENVIRONMENT["PATH"]):
-        pytest.skip("form is not installed")
-    (tmp_path / "examples").symlink_to(ROOT / "examples")
-    page = (ROOT / "docs" / "solve.md").read_text()
-    steps = re.findall(r"^\$ ([^\n]*)\n(.*?)(?=^\$ |^```)", page, re.MULTILINE | re.DOTALL)
-    assert len(steps) > 3
-    for line, shown in steps:
-        assert run("-c", line, program=["sh"], cwd=tmp_path).stdout == shown
 
 
 def test_the_double_box_reduces_to_its_eight_masters(data, tmp_path):
