@@ -39,7 +39,7 @@ def euclid(points: Vector, values: Vector, confirmations: int, m: Modulus) -> tu
         if degree_a - max(degree_b, 0) > confirmations:
             return b, below_b
         if degree_b < 0:
-            return words(count * 0), words(count * 0)
+            return a[:0], a[:0]
         lead = scaled(scaled(inverse(b[degree_b], m), m), m)
         for shift in range(degree_a - degree_b, -1, -1):
             quotient = montgomery(a[degree_b + shift], lead, m)

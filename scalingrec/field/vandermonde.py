@@ -49,7 +49,7 @@ def solve_first(nodes: Vector, sums: Vector, count: int, m: Modulus) -> Vector:
         for i in range(count):
             tops[i] = add(montgomery(tops[i], steps[i], m), top, m)
             slopes[i] = add(montgomery(slopes[i], steps[i], m), slope, m)
-    return tops if divide_in_place(tops, slopes, count, m) else words(len(nodes) * 0)
+    return tops if divide_in_place(tops, slopes, count, m) else tops[:0]
 
 
 @kernel

@@ -11,6 +11,7 @@ from scalingrec.field.euclid import euclid
 from scalingrec.field.prime_field import Field, Setback
 from scalingrec.function import Factored, integer_ring
 from scalingrec.methods import scaling, sparse
+from scalingrec.methods.dispatcher import Dispatcher
 from scalingrec.methods.frame import INTERPOLATION, Frame
 from scalingrec.methods.image import Image
 from scalingrec.methods.later import next_image
@@ -24,9 +25,8 @@ from scalingrec.methods.plan import (
     plan_scaling,
     plan_sparse,
 )
-from scalingrec.methods.pool import Pool
+from scalingrec.methods.pool import FactorPool
 from scalingrec.methods.primes import Primes
-from scalingrec.methods.prober import Prober
 from scalingrec.methods.profile import Profile
 from scalingrec.methods.sharing import Sharing
 from scalingrec.methods.survey import Survey, survey_slices
@@ -39,15 +39,17 @@ Outcome = Factored | Setback | LimitError
 class Attempt:
     """Without ``shortcuts`` it guesses no factors and no homogeneity."""
 
-    def __init__(self, prober: Prober, primes: Primes, options: Options, shortcuts: bool) -> None:
-        self._prober, self._primes, self._options = prober, primes, options
+    def __init__(
+        self, dispatcher: Dispatcher, primes: Primes, options: Options, shortcuts: bool
+    ) -> None:
+        self._dispatcher, self._primes, self._options = dispatcher, primes, options
         self._shortcuts = shortcuts and options.method != "scaling"
         self._frame = primes.frame(0)
-        self._pool = Pool(self._frame)
+        self._pool = FactorPool(self._frame)
         self._verifier = Verifier(primes.check, options.prime_bits, options.modulus is not None)
 
     def survey(self, outputs: Sequence[int] | None) -> Survey:
-        arguments = self._prober, self._frame, outputs
+        arguments = self._dispatcher, self._frame, outputs
         if self._options.method == "scaling":
             return scaling.scan_degrees(*arguments, self._options.max_degree)
         return survey_slices(*arguments, euclid, self._options.max_degree)
@@ -57,10 +59,10 @@ class Attempt:
         if options.method == "scaling":
             return plan_scaling(profiles, frame.n_variables)
         if self._shortcuts:
-            find_factors(self._prober, self._pool, profiles, options.factors, insist_on_line)
+            find_factors(self._dispatcher, self._pool, profiles, options.factors, insist_on_line)
         plan = plan_sparse(frame, profiles, self._shortcuts)
         if options.method == "auto" and self._shortcuts:
-            return choose(self._prober, frame, profiles, plan)
+            return choose(self._dispatcher, frame, profiles, plan)
         return plan
 
     def finish(self, survey: Survey, report: Callable[[int, Outcome], None]) -> None:
@@ -70,7 +72,7 @@ class Attempt:
         radices = [1 + max((degrees[v] for degrees in highest), default=0) for v in range(n)]
         self._primes.narrow([profile.output for profile in survey.profiles], radices)
         plan = self.plan(survey.profiles)
-        self._prober.expect(INTERPOLATION, plan.probes)
+        self._dispatcher.expect(INTERPOLATION, plan.probes)
         profiles = sorted(survey.profiles, key=Profile.room)
         sharing = Sharing(self._pool, profiles)
 
@@ -86,7 +88,7 @@ class Attempt:
         zero = Factored(n, Fraction(0), (), self._options.modulus)
         tasks = [guarded(output, self._checked(output, zero)) for output in survey.zeros]
         tasks += [guarded(p.output, self._solve(p, plan, sharing)) for p in profiles]
-        self._prober.run_together(tasks)
+        self._dispatcher.run_together(tasks)
 
     def _solve(self, profile: Profile, plan: Plan, sharing: Sharing) -> Task[Factored]:
         field = self._frame.field

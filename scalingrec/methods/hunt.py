@@ -12,7 +12,7 @@ from scalingrec.field.lattice import short_combinations
 from scalingrec.field.prime_field import Univariate, coefficients_of
 from scalingrec.field.terms import Terms
 from scalingrec.methods.factor import Factor, split
-from scalingrec.methods.pool import Pool
+from scalingrec.methods.pool import FactorPool
 from scalingrec.methods.profile import Profile, Side
 
 _MOST_MONOMIALS = 36  # in a quadratic factor; with more, its coefficients must be too small
@@ -22,7 +22,7 @@ _MOST_PAIRED = 8  # roots that are tried in pairs as those of a quadratic factor
 class Hunt:
     """Each guess goes through the pool, so a wrong one divides nothing and does no harm."""
 
-    def __init__(self, pool: Pool, profiles: Sequence[Profile]) -> None:
+    def __init__(self, pool: FactorPool, profiles: Sequence[Profile]) -> None:
         self._pool, self._frame, self._field = pool, pool.frame, pool.frame.field
         self._offset = self._field.difference(self._frame.anchor, self._frame.direction)
         pairs = zip(self._offset.tolist(), self._frame.direction.tolist(), strict=True)

@@ -11,11 +11,11 @@ import numpy as np
 from scalingrec.field.euclid import euclid
 from scalingrec.field.prime_field import Field, coefficients_of
 from scalingrec.function import Polynomial
+from scalingrec.methods.dispatcher import Dispatcher
 from scalingrec.methods.factor import Factor
 from scalingrec.methods.frame import Frame
 from scalingrec.methods.hunt import Hunt
-from scalingrec.methods.pool import Pool
-from scalingrec.methods.prober import Prober
+from scalingrec.methods.pool import FactorPool
 from scalingrec.methods.profile import Profile
 from scalingrec.methods.scaling import Degrees, Scaling, choose_powers
 from scalingrec.methods.shape import Shape, Weights
@@ -49,8 +49,8 @@ def hardest(profiles: Sequence[Profile]) -> list[Profile]:
 
 
 def find_factors(
-    prober: Prober,
-    pool: Pool,
+    dispatcher: Dispatcher,
+    pool: FactorPool,
     profiles: Sequence[Profile],
     candidates: Sequence[Polynomial],
     insist: bool = False,
@@ -64,7 +64,7 @@ def find_factors(
         pool.apply(profile)
     if not (profiles and (insist or _line_pays(pool.frame, profiles))):
         return
-    prober.run(survey_line(pool.frame, profiles))
+    dispatcher.run(survey_line(pool.frame, profiles))
     hunt = Hunt(pool, profiles)
     for profile in sorted(profiles, key=lambda profile: profile.bottom.total_degree):
         hunt.search(profile, profile.bottom)
@@ -109,7 +109,7 @@ def _order(shapes: Sequence[Shape], n_variables: int) -> tuple[int, ...]:
     return tuple(sorted(range(n_variables), key=breadth))
 
 
-def choose(prober: Prober, frame: Frame, profiles: Sequence[Profile], sparse: Plan) -> Plan:
+def choose(dispatcher: Dispatcher, frame: Frame, profiles: Sequence[Profile], sparse: Plan) -> Plan:
     """Scaling takes one round; it wins where the function is so dense that it wastes nothing."""
     dense = plan_scaling(profiles, frame.n_variables)
     if dense.scaling is None or len(dense.scaling.order) < 2:
@@ -124,15 +124,15 @@ def choose(prober: Prober, frame: Frame, profiles: Sequence[Profile], sparse: Pl
         rounds = round(len(dense.scaling.order) * log2(sparse.probes) / 4)
     if surcharge > min(_DENSE_SURCHARGE * sparse.probes, _PROBES_A_ROUND * rounds):
         return sparse
-    return dense if _is_dense(prober, frame, hard) else sparse
+    return dense if _is_dense(dispatcher, frame, hard) else sparse
 
 
-def _is_dense(prober: Prober, frame: Frame, profile: Profile) -> bool:
+def _is_dense(dispatcher: Dispatcher, frame: Frame, profile: Profile) -> bool:
     """Whether every total degree occurs. The lowest and highest have few terms to choose from."""
     degrees = [side.total_degree for side in profile.sides]
     fitter = Fitter(
         frame, frame.ray(), euclid, [profile.quotient()], sum(degrees) + 1, sum(degrees) + 2
     )
-    prober.run(fitter.task())
+    dispatcher.run(fitter.task())
     ratio = fitter.ratios.get(profile.output, ())
     return [np.count_nonzero(coefficients_of(side)) - 1 for side in ratio] == degrees

@@ -14,7 +14,7 @@ from scalingrec.methods.profile import Profile, Trace
 from scalingrec.methods.track import Track
 
 
-class Pool:
+class FactorPool:
     """Testing a factor costs no probe: it must divide an output on the line and on all slices."""
 
     def __init__(self, frame: Frame) -> None:

@@ -11,10 +11,10 @@ from scalingrec.errors import InputError, LimitError, ReconstructionError
 from scalingrec.field.prime_field import Setback
 from scalingrec.function import Factored
 from scalingrec.methods.attempt import Attempt, Outcome
+from scalingrec.methods.dispatcher import Dispatcher
 from scalingrec.methods.ledger import Ledger
 from scalingrec.methods.options import Observer, Options
 from scalingrec.methods.primes import Primes
-from scalingrec.methods.prober import Prober
 from scalingrec.methods.report import OutputReport, Report, describe, summarise
 from scalingrec.methods.track import Undefined
 
@@ -35,7 +35,7 @@ def reconstruct(
     Outputs that meet a setback are tried again from the start, with other primes and points, and
     from the third attempt on every other time without shortcuts.
     """
-    prober = Prober(box, observer, ledger or Ledger(), options.max_probes)
+    dispatcher = Dispatcher(box, observer, ledger or Ledger(), options.max_probes)
     primes = Primes(options, box.n_variables)
     outcomes: dict[int, Outcome] = {}
     wanted: list[int] | None = None  # all; a box need not know how many before it has answered
@@ -47,7 +47,7 @@ def reconstruct(
 
     for number in range(_attempts(options)):
         primes.begin(number)
-        attempt = Attempt(prober, primes, options, shortcuts=number == 0 or number % 2 == 1)
+        attempt = Attempt(dispatcher, primes, options, shortcuts=number == 0 or number % 2 == 1)
         try:
             survey = attempt.survey(wanted)
             wanted = wanted or list(range(survey.n_outputs))
@@ -105,12 +105,12 @@ def degrees(
     box: BlackBox, options: Options, observer: Observer, ledger: Ledger | None = None
 ) -> Report:
     """Survey the box. No check follows, so the prime is a random one, which is rarely unlucky."""
-    prober = Prober(box, observer, ledger or Ledger(), options.max_probes)
+    dispatcher = Dispatcher(box, observer, ledger or Ledger(), options.max_probes)
     primes = Primes(options, box.n_variables)
     surveying = replace(options, method="auto") if options.method == "scaling" else options
     for number in range(1, _attempts(options) + 1):
         primes.begin(number)
-        attempt = Attempt(prober, primes, surveying, shortcuts=True)
+        attempt = Attempt(dispatcher, primes, surveying, shortcuts=True)
         try:
             survey = attempt.survey(None)
             for output, variable in survey.too_high.items():
@@ -141,14 +141,14 @@ def check(
 
     Only the probes of ``box`` are counted. Where it has a value and ``other`` has none, all differ.
     """
-    prober = Prober(box, observer, ledger or Ledger(), options.max_probes)
+    dispatcher = Dispatcher(box, observer, ledger or Ledger(), options.max_probes)
     primes = Primes(options, box.n_variables)
     different: set[int] = set()
     compared = 0
     for k in range(_attempts(options)):
         track = primes.check(k)
         try:
-            prober.run(track.enough(_COMPARED_POINTS * track.field.confirmations))
+            dispatcher.run(track.enough(_COMPARED_POINTS * track.field.confirmations))
         except Undefined:
             continue
         values, defined = other.evaluate(track.field.prime, track.points())

@@ -20,9 +20,9 @@ from scalingrec.field.terms import Terms
 from scalingrec.field.thiele import thiele
 from scalingrec.field.vandermonde import Vandermonde
 from scalingrec.field.vectors import progression
+from scalingrec.methods.dispatcher import Dispatcher
 from scalingrec.methods.frame import INTERPOLATION, Frame
 from scalingrec.methods.image import Image
-from scalingrec.methods.prober import Prober
 from scalingrec.methods.survey import Survey, survey_slices
 from scalingrec.methods.track import Quotient, Task
 
@@ -46,10 +46,10 @@ class Scaling(NamedTuple):
 
 
 def scan_degrees(
-    prober: Prober, frame: Frame, outputs: Sequence[int] | None, max_degree: int
+    dispatcher: Dispatcher, frame: Frame, outputs: Sequence[int] | None, max_degree: int
 ) -> Survey:
     """Step 1: Thiele's interpolation in each variable, with the others at random values."""
-    return survey_slices(prober, frame, outputs, thiele, max_degree)
+    return survey_slices(dispatcher, frame, outputs, thiele, max_degree)
 
 
 def choose_powers(outputs: Sequence[Degrees], n_variables: int) -> Scaling:

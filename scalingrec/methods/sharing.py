@@ -8,7 +8,7 @@ from scalingrec.field.prime_field import Field
 from scalingrec.methods.factor import Factor, split
 from scalingrec.methods.image import Image
 from scalingrec.methods.lift import divided
-from scalingrec.methods.pool import Pool
+from scalingrec.methods.pool import FactorPool
 from scalingrec.methods.profile import Profile, Side
 from scalingrec.methods.track import Task
 
@@ -20,7 +20,7 @@ class Sharing:
     numerator that is the same up to a number, as a third of them are in real tables, saves time.
     """
 
-    def __init__(self, pool: Pool, profiles: Sequence[Profile]) -> None:
+    def __init__(self, pool: FactorPool, profiles: Sequence[Profile]) -> None:
         self._pool, self._field = pool, pool.frame.field
         self._below = _denominator_leaders(profiles, self._field)
         self._above = _numerator_leaders(profiles)

@@ -9,8 +9,8 @@ from math import gcd
 from scalingrec.field.euclid import euclid
 from scalingrec.field.jit import Kernel
 from scalingrec.field.prime_field import Setback
+from scalingrec.methods.dispatcher import Dispatcher
 from scalingrec.methods.frame import Frame
-from scalingrec.methods.prober import Prober
 from scalingrec.methods.profile import Profile, Side
 from scalingrec.methods.track import Quotient, Task
 from scalingrec.methods.univariate import Fitter, Ratio
@@ -27,10 +27,14 @@ class Survey:
 
 
 def survey_slices(
-    prober: Prober, frame: Frame, outputs: Sequence[int] | None, fit: Kernel, max_degree: int
+    dispatcher: Dispatcher,
+    frame: Frame,
+    outputs: Sequence[int] | None,
+    fit: Kernel,
+    max_degree: int,
 ) -> Survey:
     """Find each output's degrees, and the powers that occur, in each variable by itself."""
-    at_anchor = prober.run(frame.settle_anchor())
+    at_anchor = dispatcher.run(frame.settle_anchor())
     outputs = range(len(at_anchor)) if outputs is None else outputs
     # Zero at a random point is zero everywhere, or else the final check will object.
     quotients = [Quotient(output, {}) for output in outputs if at_anchor[output]]
@@ -39,7 +43,7 @@ def survey_slices(
         Fitter(frame, frame.slice(v), fit, quotients, most, max_degree=max_degree)
         for v in range(frame.n_variables if quotients else 0)
     ]
-    prober.run_together(fitter.task() for fitter in fitters)
+    dispatcher.run_together(fitter.task() for fitter in fitters)
 
     survey = Survey(len(at_anchor), [o for o in outputs if not at_anchor[o]], [], {})
     for output in (quotient.output for quotient in quotients):

@@ -16,7 +16,7 @@ from scalingrec.methods.track import Request, Result, Task, Track
 Waiting = list[tuple[Task[None], Request]]
 
 
-class Prober:
+class Dispatcher:
     def __init__(
         self, box: BlackBox, observer: Observer, ledger: Ledger, max_probes: int | None
     ) -> None:
