@@ -11,12 +11,13 @@ from numpy.typing import NDArray
 
 from scalingrec.blackbox.base import Replies
 from scalingrec.errors import InputError
-from scalingrec.field.primes import is_prime
+from scalingrec.field.primes import is_modulus
 
 _INTEGER = rb"[+-]?[0-9]+"
 _VALUE = rb"%b(?:/%b)?" % (_INTEGER, _INTEGER)
 _REPLY = re.compile(rb"\s*(?:\?|%b(?:\s+%b)*+)\s*" % (_VALUE, _VALUE))
 _REQUEST = re.compile(rb"\s*%b(?:\s+%b)*+\s*" % (_INTEGER, _INTEGER))
+_usable = lru_cache(maxsize=256)(is_modulus)  # each request names its prime
 
 
 def format_requests(prime: int, points: NDArray[np.uint64]) -> bytes:
@@ -108,11 +109,6 @@ def _plain_table(lines: Sequence[bytes], width: int) -> NDArray[np.uint64] | Non
     if re.fullmatch(rb"%b(?:\n%b)*+" % (line, line), text) is None:
         return None
     return np.fromstring(text, np.uint64, sep=" ").reshape(len(lines), width)
-
-
-@lru_cache(maxsize=256)
-def _usable(prime: int) -> bool:
-    return 2 < prime < 1 << 63 and is_prime(prime)
 
 
 def _residue(word: bytes, prime: int) -> int:

@@ -88,5 +88,5 @@ def _write(
 
 
 def _format(settings: Settings, path: Path | None) -> str:
-    by_name = path and syntax.format_for(str(path).removesuffix(".gz"))
+    by_name = path and syntax.format_for(path)
     return settings.format or by_name or "mathematica"

@@ -10,6 +10,11 @@ def is_prime(n: int) -> bool:
     return bool(flint.fmpz(n).is_prime())
 
 
+def is_modulus(n: int) -> bool:
+    """Whether the kernels can work modulo ``n``: it is an odd prime below 2^63."""
+    return 2 < n < 1 << 63 and is_prime(n)
+
+
 def descending_primes(bits: int) -> Iterator[int]:
     """The odd primes below ``2 ** bits``, the largest first.
 

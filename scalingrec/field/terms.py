@@ -11,7 +11,7 @@ import numpy as np
 from scalingrec.field.jit import device, kernel
 from scalingrec.field.modular import Modulus, Word, add, montgomery, scaled
 from scalingrec.field.prime_field import Field, Indices, Vector
-from scalingrec.field.vectors import power, words
+from scalingrec.field.vectors import all_scaled, power, words
 
 Multivariate = Any  # flint.nmod_mpoly
 
@@ -70,9 +70,7 @@ def _term(value: Word, exponents: Indices, term: int, point: Vector, m: Modulus)
 @kernel
 def monomials(exponents: Indices, point: Vector, m: Modulus) -> Vector:
     """The value of each monomial at one point."""
-    values, bases = words(len(exponents)), words(len(point))
-    for v in range(len(point)):
-        bases[v] = scaled(point[v], m)
+    values, bases = words(len(exponents)), all_scaled(point, len(point), m)
     for term in range(len(exponents)):
         values[term] = _term(np.uint64(1), exponents, term, bases, m)
     return values

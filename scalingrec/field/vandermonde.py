@@ -14,7 +14,15 @@ import numpy as np
 from scalingrec.field.jit import device, kernel
 from scalingrec.field.modular import Modulus, add, montgomery, scaled, subtract
 from scalingrec.field.prime_field import Field, Mask, Setback, Univariate, Vector, coefficients_of
-from scalingrec.field.vectors import divide, divide_in_place, multiply, scale, weighted_rows, words
+from scalingrec.field.vectors import (
+    all_scaled,
+    divide,
+    divide_in_place,
+    multiply,
+    scale,
+    weighted_rows,
+    words,
+)
 
 _LEAF = 256  # nodes in a leaf of the tree
 _DIRECT = 1500  # nodes up to which the quadratic kernels beat the tree
@@ -36,9 +44,7 @@ def annihilate(nodes: Vector, count: int, m: Modulus) -> Vector:
 def solve_first(nodes: Vector, sums: Vector, count: int, m: Modulus) -> Vector:
     """The coefficients of the first ``count`` nodes; none if two of these are equal."""
     product = annihilate(nodes, count, m)
-    steps, terms = words(count), words(count)
-    for i in range(count):
-        steps[i], terms[i] = scaled(nodes[i], m), scaled(sums[i], m)
+    steps, terms = all_scaled(nodes, count, m), all_scaled(sums, count, m)
     # The residues of numerator / product, by Horner's rule on both, at all the nodes together.
     tops, slopes = words(count), words(count)
     for k in range(count):

@@ -17,6 +17,15 @@ def words(length: int) -> Vector:
 
 
 @device
+def all_scaled(values: Vector, length: int, m: Modulus) -> Vector:
+    """The first residues in Montgomery's form."""
+    vector = words(length)
+    for i in range(length):
+        vector[i] = scaled(values[i], m)
+    return vector
+
+
+@device
 def power(base: Word, exponent: int, m: Modulus) -> Word:
     """A positive power of a scaled residue, scaled."""
     result = base
@@ -110,9 +119,7 @@ def weighted_rows(matrix: Vector, bases: Vector, exponent: int, m: Modulus) -> V
 @device
 def horner(coefficients: Vector, points: Vector, m: Modulus) -> Vector:
     """The values of a polynomial, whose constant coefficient comes first."""
-    values, steps = words(len(points)), words(len(points))
-    for i in range(len(points)):
-        steps[i] = scaled(points[i], m)
+    values, steps = words(len(points)), all_scaled(points, len(points), m)
     for k in range(len(coefficients) - 1, -1, -1):
         for i in range(len(points)):
             values[i] = add(montgomery(values[i], steps[i], m), coefficients[k], m)

@@ -36,9 +36,9 @@ class Options:
                 f"primes have {PRIME_BITS[0]} to {PRIME_BITS[-1]} bits, not {self.prime_bits}"
             )
         if self.modulus is not None:
-            from scalingrec.field.primes import is_prime
+            from scalingrec.field.primes import is_modulus
 
-            if not (2 < self.modulus < 1 << 63 and is_prime(self.modulus)):
+            if not is_modulus(self.modulus):
                 raise InputError(f"the modulus {self.modulus} is not an odd prime below 2^63")
 
 
