@@ -15,8 +15,8 @@ from scalingrec.field.primes import is_modulus
 
 _INTEGER = rb"[+-]?[0-9]+"
 _VALUE = rb"%b(?:/%b)?" % (_INTEGER, _INTEGER)
-_REPLY = re.compile(rb"\s*(?:\?|%b(?:\s+%b)*+)\s*" % (_VALUE, _VALUE))
-_REQUEST = re.compile(rb"\s*%b(?:\s+%b)*+\s*" % (_INTEGER, _INTEGER))
+_REPLY = re.compile(rb"\s*(?:\?|%b(?:\s+%b)*)\s*" % (_VALUE, _VALUE))
+_REQUEST = re.compile(rb"\s*%b(?:\s+%b)*\s*" % (_INTEGER, _INTEGER))
 _usable = lru_cache(maxsize=256)(is_modulus)  # each request names its prime
 
 
@@ -105,8 +105,8 @@ def quote(line: bytes) -> str:
 def _plain_table(lines: Sequence[bytes], width: int) -> NDArray[np.uint64] | None:
     """The fast path: lines of ``width`` unsigned numbers that each fit a word."""
     text = b"\n".join(lines)
-    line = rb"[0-9]{1,19}+(?: [0-9]{1,19}+){%d}+ ?\r?" % (width - 1)
-    if re.fullmatch(rb"%b(?:\n%b)*+" % (line, line), text) is None:
+    line = rb"[0-9]{1,19}+(?: [0-9]{1,19}+){%d} ?\r?" % (width - 1)
+    if re.fullmatch(rb"%b(?:\n%b)*" % (line, line), text) is None:
         return None
     return np.fromstring(text, np.uint64, sep=" ").reshape(len(lines), width)
 

@@ -59,7 +59,7 @@ def clean(source: Source, symbols: Collection[str] = ()) -> Dialect:
     dialect = Dialect()
     from_sympy = "Symbol('" in source.text or "Function('" in source.text
     if from_sympy:
-        source.replace(r"\b(?:Symbol|Function)\('((?:[^'\\\n]|\\.)*+)'\)", _sympy_name)
+        source.replace(r"\b(?:Symbol|Function)\('((?:[^'\\\n]|\\.)*)'\)", _sympy_name)
     _remove_comments(source)
     refuse_boxes(source)
     if "\\" in source.text or "`" in source.text:
@@ -122,7 +122,7 @@ def _read_escapes(source: Source) -> None:
         source.replace(r"(?<![\w$`])(?:Global|System)`", lambda match: "")
     if re.search(_LETTER_LIKE, source.text):
         source.replace(
-            rf"{STRING}|⟦[^⟦⟧]*+⟧|(?:[^\W\d]|{_LETTER_LIKE})(?:[\w$`]|{_LETTER_LIKE})*+",
+            rf"{STRING}|⟦[^⟦⟧]*+⟧|(?:[^\W\d]|{_LETTER_LIKE})(?:[\w$`]|{_LETTER_LIKE})*",
             lambda match: match[0] if match[0][0] == '"' else quoted(match[0]),
         )
 
@@ -172,7 +172,7 @@ def _mark_products(source: Source, symbols: Collection[str], dialect: Dialect) -
     text = source.text
     words = set(re.findall(NAME + r"\(?", text))
     heads = {word[:-1] for word in words if word.endswith("(")}
-    with_comma = re.findall(rf"({NAME})(?:\((?=((?:[^(),]++|\([^()]*+\))*+,)))?", text)
+    with_comma = re.findall(rf"({NAME})(?:\((?=((?:[^(),]++|\([^()]*+\))*,)))?", text)
     simple = re.findall(rf"({NAME})(?:\((?=(\s*+-?\w*+\s*+\))))?", text)
     calls = {head for head, evidence in with_comma if evidence}
     likely = set(heads) if ":=" in text else {head for head, evidence in simple if evidence}

@@ -14,13 +14,13 @@ def _spaced(pattern: str) -> str:
 
 
 _TERM = _spaced(r' \{ ([0-9]+) , "([^"]*)" \} ')
-_ROW = _spaced(r" \{ ([0-9]+) , \{ ((?:") + _TERM + _spaced(r",?)*+) \} \} ,?")
-_INTEGRAL = _spaced(r" \{ ([0-9]+) , \{ ([0-9]+) , \{((?: -?[0-9]+ ,?)*+)\} \} \} ,?")
+_ROW = _spaced(r" \{ ([0-9]+) , \{ ((?:") + _TERM + _spaced(r",?)*) \} \} ,?")
+_INTEGRAL = _spaced(r" \{ ([0-9]+) , \{ ([0-9]+) , \{((?: -?[0-9]+ ,?)*)\} \} \} ,?")
 _START = _spaced(r" \{ \{")
 
 
 def is_fire_table(source: Source) -> bool:
-    empty_rows = _spaced(r"(?: \{ [0-9]+ , \{ \} \} ,?)*+")
+    empty_rows = _spaced(r"(?: \{ [0-9]+ , \{ \} \} ,?)*")
     row = _spaced(r' \{ [0-9]+ , \{ \{ [0-9]+ , "')
     if source.name.removesuffix(".gz").endswith(".tables"):
         row += _spaced(r"| \} , \{")

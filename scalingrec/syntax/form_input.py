@@ -14,7 +14,7 @@ _DECLARATION = (
     r"|dimension|polyratfun|format|print|on|off|brackets?)\b|[sf](?=[\s,])"
 )
 _PROGRAM = (
-    r"(?:\A|;)\s*+(?:[#*].*+\s*+){0,100}+"
+    r"(?:\A|;)\s*+(?:[#*].*+\s*+){0,100}"
     rf"(?:\.(?:sort|end)\b|{DEFINITION}[^=;{{}}]{{0,400}}+=(?!=))"
 )
 _LOG = r"\A\s*+(?:T|Par)?FORM \d|(?:\A|\n)Time = ++[0-9.]++ sec|sec out of [ 0-9.]++sec\s*+\Z"
@@ -25,7 +25,7 @@ _PRINTED = r"(?m:^)(?: {3}(?:\w++(?:\(.*?\))?|\[.*?\]) ?| {4}(?:\w+_|\w+\([0-9]+
 def clean_form(source: Source) -> bool:
     """If this is a FORM program or FORM's output, leave only its definitions."""
     # A star that opens a statement cannot be a product.
-    source.blank(r"(?:\A|(?<=;))(?:\s*+\*.*)++")
+    source.blank(r"(?:\A|(?<=;))(?:\s*+\*.*)+")
     text = source.text
     if re.search(_LOG, text):
         source.replace(f"{_PRINTED}[^;]*+;?|(.+)", lambda m: blanked(m[0]) if m[1] else m[0])
@@ -50,7 +50,7 @@ def clean_form(source: Source) -> bool:
 
 def _is_printed(text: str) -> bool:
     """Whether this is FORM's bare output, and not just indented assignments."""
-    first = re.match(rf"(?:[ \t]*\n)*+{_PRINTED}(?: ?(\()\n)?", text)
+    first = re.match(rf"(?:[ \t]*\n)*{_PRINTED}(?: ?(\()\n)?", text)
     if not first or "{" in text:
         return False
     # Only `Format Mathematica` has square brackets, and it puts each expression in round ones.
@@ -59,5 +59,5 @@ def _is_printed(text: str) -> bool:
 
 def round_brackets(source: Source) -> None:
     """Undo what `Format Mathematica` does to ``rat``, ``num`` and ``den``."""
-    arguments = r"((?:[^\[\]]++|\[[^\[\]]*+\])*+)"
+    arguments = r"((?:[^\[\]]++|\[[^\[\]]*+\])*)"
     source.replace(rf"\b(rat|num|den)\[{arguments}\]", lambda match: f"{match[1]}({match[2]})")

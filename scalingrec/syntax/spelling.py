@@ -121,7 +121,7 @@ class Mathematica(Spelling):
         if name[0] in '"]':
             return escaped(name)
         name = unquoted({"i_": "I", "pi_": "Pi"}.get(name, name))
-        word = r"(?:[A-Za-z$]|\\\[[A-Za-z]+\])(?:[A-Za-z0-9$]|\\\[[A-Za-z]+\])*+"
+        word = r"(?:[A-Za-z$]|\\\[[A-Za-z]+\])(?:[A-Za-z0-9$]|\\\[[A-Za-z]+\])*"
         is_legal = re.fullmatch(f"{word}(?:`{word})*", escaped(name))
         return escaped(name) if is_legal else plain_letters(name)
 

@@ -33,7 +33,7 @@ from scalingrec.syntax.terms import variable_names
 
 _NAME_THEM = "--vars names the variables, and leaves all else unknown"
 _SAMPLE_BYTES = 1 << 20
-_INTEGERS = "-?[0-9]++(?:, -?[0-9]++)*+"
+_INTEGERS = "-?[0-9]++(?:, -?[0-9]++)*"
 _INDEXED = re.compile(rf"({NAME})\[(?:(.*?), )??({_INTEGERS}|\{{{_INTEGERS}\}})\]")
 
 

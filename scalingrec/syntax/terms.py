@@ -15,7 +15,7 @@ from scalingrec.syntax.source import Source, brief
 MAX_DEPTH = 64
 
 PIECE = re.compile(rf"{NAME}[\[(?]?|[0-9]+|{STRING}|\S")
-_INDICES = r"(?:\s*+(?:0|-?[1-9][0-9]*+)\s*+,)*+\s*+(?:0|-?[1-9][0-9]*+)\s*+"
+_INDICES = r"(?:\s*+(?:0|-?[1-9][0-9]*+)\s*+,)*\s*+(?:0|-?[1-9][0-9]*+)\s*+"
 _INDEXED = re.compile(rf"({NAME})(?:\[({_INDICES})\]|\(({_INDICES})\))")
 _LIST_HEADS = ("List", "Tuple")
 _CLOSING = {"(": ")", "[": "]", "{": "}"}

@@ -19,15 +19,18 @@ from scalingrec.syntax.source import Source
 END = ""
 LIST_IN_ARITHMETIC = "a list cannot be part of a sum, a product or a power"
 
+# Only single characters are repeated possessively: Python before 3.11.5 mismatches such groups.
+# A plain group takes memory for each repetition, so a longer operand becomes several tokens.
+_MANY = "{0,20000}"
 _WORD = rf"(?:[0-9]++(?![eE][-+]?[0-9])|{PLAIN_NAME})"
-_FACTOR = rf"{_WORD}(?:\s*+\^\s*+[0-9]++)?+"
+_FACTOR = rf"{_WORD}(?:\s*+\^\s*+[0-9]++)?"
 # Outside brackets a monomial must stop short of a call, and of a power that needs the parser.
 _OPEN_FACTOR = rf"{_FACTOR}(?!\(|\s*+[\[^])"
-_MONOMIAL = rf"(?<!\^)\s*+[-+*]?+\s*+{_OPEN_FACTOR}(?:\s*+\*\s*+{_OPEN_FACTOR})*+"
-_POLYNOMIAL = rf"\(\s*+[-+]?+\s*+{_FACTOR}(?:\s*+[-+*]\s*+{_FACTOR})*+\s*+\)"
+_MONOMIAL = rf"(?<!\^)\s*+[-+*]?+\s*+{_OPEN_FACTOR}(?:\s*+\*\s*+{_OPEN_FACTOR}){_MANY}"
+_POLYNOMIAL = rf"\(\s*+[-+]?+\s*+{_FACTOR}(?:\s*+[-+*]\s*+{_FACTOR}){_MANY}\s*+\)"
 _SIMPLE = rf"[0-9]++(?![eE][-+]?[0-9])|{NAME}(?!\(|\s*+\[)"
-_OPERATOR = r"\s*+(?:[*/]\s*+)?+(?:[-+]\s*+){0,8}+"
-_CALL = rf"{NAME}\s*+\[(?:[^\[\]\"]++|{STRING})*+\](?!\s*+\[)"
+_OPERATOR = r"\s*+(?:[*/]\s*+)?(?:[-+]\s*+){0,8}"
+_CALL = rf"{NAME}\s*+\[(?:[^\[\]\"]++|{STRING})*\](?!\s*+\[)"
 _POWER = r"(?:\s*+\^)?"
 _TOKEN = re.compile(
     rf"{_MONOMIAL}|{_OPERATOR}(?:(?:{_POLYNOMIAL}|{_SIMPLE}|{_CALL}|{STRING}){_POWER}"

@@ -10,7 +10,7 @@ _DRAWN = (
 )
 _MATRIX = (
     r"\b(?:[Mm]atrix|[Vv]ector(?:\[(?:row|column)\])?|[Aa]rray|(?:Imm|M)utable\w{0,6}Matrix)\("
-    r"((?:\s*+(?:1\s*+\.\.\s*+)?[0-9]++\s*+,)*+)(?=\s*+[\[{])"
+    r"((?:\s*+(?:1\s*+\.\.\s*+)?[0-9]++\s*+,)*)(?=\s*+[\[{])"
 )
 # Any other option, such as a symmetric shape, changes what the entries mean.
 _MATRIX_OPTION = (
@@ -37,7 +37,7 @@ def refuse_drawings(source: Source) -> None:
         bar = re.search(r"\n.*?(?<!\S)(--++)(?!\S)", source.text)
         if bar and "\n" in source.text[bar.end() :].rstrip():
             raise source.error(bar.start(1), _DRAWN)
-    raised = re.match(r"(?: *+\n)*+( ++)[0-9][0-9 ]*+\n(.*)", source.text)
+    raised = re.match(r"(?: *+\n)*( ++)[0-9][0-9 ]*+\n(.*)", source.text)
     if raised and re.match(r"(?:[^\W\d]|\))(?: |$)", raised[2][len(raised[1]) - 1 :]):
         raise source.error(raised.end(1), _DRAWN)
 
