@@ -9,8 +9,8 @@ from gmpy2 import mpz
 
 from scalingrec import syntax
 from scalingrec.graph import ONE, SUM, VARIABLE, ZERO, Graph
-from scalingrec.syntax.algebra import reached
 from scalingrec.syntax.layout import basis_label
+from scalingrec.syntax.reading.algebra import reached
 
 RESULT = "ratracer.out"
 RECONSTRUCT = ["optimize", "finalize", "reconstruct", "--inmem", "--factor-scan", "--shift-scan"]

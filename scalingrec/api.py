@@ -36,7 +36,7 @@ class Result:
         """What the command line prints with ``--format`` and ``--expand``."""
         from scalingrec.syntax import check_format, write
 
-        check_format(self._layout, format)
+        check_format(self._layout, self._names, format)
         return "".join(write(self._layout, self._names, self._functions, format, expand))
 
     def __str__(self) -> str:

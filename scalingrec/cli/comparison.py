@@ -30,7 +30,7 @@ def compare(path: str, settings: Settings, progress: Progress) -> tuple[int, lis
     return n_outputs, result.differences + labels
 
 
-def _read(path: str, problem: Problem) -> tuple[syntax.Layout, syntax.Result]:
+def _read(path: str, problem: Problem) -> tuple[syntax.Layout, syntax.ResultFile]:
     """The result's outputs, lined up with the black box's."""
     layout = problem.layout
     if layout is None and path != "-":
@@ -41,4 +41,4 @@ def _read(path: str, problem: Problem) -> tuple[syntax.Layout, syntax.Result]:
     if layout is not None:
         return layout, syntax.read_result(path, layout, problem.variables)
     document = syntax.read_document(path, problem.variables)
-    return document.layout, syntax.Result(document.graph, document.outputs, [], document.notes)
+    return document.layout, syntax.ResultFile(document.graph, document.outputs, [], document.notes)

@@ -28,7 +28,10 @@ def run(settings: Settings) -> None:
     with Progress(settings.quiet) as progress:
         problem = load_problem(settings, progress.note)
         for path in settings.output, settings.partial:
-            syntax.check_format(problem.layout_for(1), _format(settings, path))
+            format = _format(settings, path)
+            notes = syntax.check_format(problem.layout_for(1), problem.variables, format)
+            for text in notes if path == settings.output else ():
+                progress.note(text)
         with Job(problem, settings, progress) as job:
             try:
                 functions = _functions(job, settings)

@@ -2,7 +2,7 @@
 
 from scalingrec.field.prime_field import Univariate
 
-Matrix = tuple[Univariate, Univariate, Univariate, Univariate]
+Cofactors = tuple[Univariate, Univariate, Univariate, Univariate]
 
 _PLAIN = 48  # quotients that are found one by one
 
@@ -22,7 +22,7 @@ def as_fraction(
     return c * modulus + d * residue, d
 
 
-def _steps(a: Univariate, b: Univariate, budget: int) -> Matrix:
+def _steps(a: Univariate, b: Univariate, budget: int) -> Cofactors:
     """The product of Euclid's first steps whose quotients' degrees add up to at most ``budget``."""
     zero = a.truncate(0)
     matrix = zero + 1, zero, zero, zero + 1

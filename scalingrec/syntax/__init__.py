@@ -1,25 +1,25 @@
 """Text to documents and systems, and results back to text. Knows no finite fields."""
 
-from scalingrec.syntax.document import Document, parse_document, read_document
+from scalingrec.syntax.carried import split_variables, variable_names
 from scalingrec.syntax.layout import Layout, flat_layout, rules_layout
 from scalingrec.syntax.names import unquoted
-from scalingrec.syntax.results import Result, read_result
-from scalingrec.syntax.systems import (
+from scalingrec.syntax.reading.document import Document, parse_document, read_document
+from scalingrec.syntax.reading.equations import (
     Equations,
     Unknown,
     is_kira_system,
     read_equations,
     read_integrals,
 )
-from scalingrec.syntax.terms import split_variables, variable_names
-from scalingrec.syntax.writers import FORMATS, check_format, format_for, to_sympy, write
+from scalingrec.syntax.reading.results import ResultFile, read_result
+from scalingrec.syntax.writing.writers import FORMATS, check_format, format_for, to_sympy, write
 
 __all__ = [
     "FORMATS",
     "Document",
     "Equations",
     "Layout",
-    "Result",
+    "ResultFile",
     "Unknown",
     "check_format",
     "flat_layout",

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import count
 
-from scalingrec.syntax.terms import head_of, term_for
+from scalingrec.syntax.carried import head_of, term_for
 
 # A product of powers of terms; the empty one is 1.
 Basis = tuple[tuple[str, int], ...]

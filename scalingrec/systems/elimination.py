@@ -16,12 +16,12 @@ from numpy.typing import NDArray
 from scalingrec.errors import LimitError
 from scalingrec.field.jit import device, kernel
 from scalingrec.field.modular import Modulus, add, inverse, modulus, montgomery, scaled
-from scalingrec.systems.matrix import Indices, Matrix, gather
+from scalingrec.systems.matrix import Matrix, Positions, gather
 from scalingrec.tape.program import INVERT, MAX_TERMS, Program
 from scalingrec.tape.schedule import needed
 
 _NONE = -1
-_MOST_TERMS = 1 << 30  # leaves the scheduler room for its own values in 32 bits
+_MOST_TERMS = 1 << 30  # leaves the scheduler wanted for its own values in 32 bits
 
 
 def _record(fields: str, **others: str) -> np.dtype[Any]:
@@ -37,8 +37,8 @@ _ROW = _record("begin end stamp cursor parent version")
 # `link` begins the chain of the terms of `sum`.
 _COLUMN = _record("row link next", sum="u8")
 _LINK = _record("left right next")
-# Where the kernel is, how much of each array is in use, and how much `room` the next step wants.
-_STATE = _record("row pivots entries values terms room n_equations record one minus_one")
+# Where the kernel is, how much of each array is in use, and how much more is `wanted` next.
+_STATE = _record("row pivots entries values terms wanted n_equations record one minus_one")
 
 
 class _Work(NamedTuple):
@@ -57,7 +57,7 @@ class Symbols(NamedTuple):
     """A program that computes the coefficients, and their names in it."""
 
     program: Program
-    coefficients: Indices
+    coefficients: Positions
     one: int  # a value
     minus_one: int  # a constant
 
@@ -75,7 +75,7 @@ class Elimination:
     def __init__(
         self,
         matrix: Matrix,
-        queries: Indices,
+        queries: Positions,
         prime: int,
         numbers: NDArray[np.uint64],
         symbols: Symbols | None = None,
@@ -83,10 +83,10 @@ class Elimination:
         work = _prepare(matrix, queries, numbers, symbols)
         state = work.state[0]
         while state["row"] < len(work.rows):
-            work = _make_room(work)
+            work = _make_space(work)
             _eliminate(work, modulus(prime))
 
-        self.solved_by: Indices = work.columns["row"]  # for each column its equation, or -1
+        self.solved_by: Positions = work.columns["row"]  # for each column its equation, or -1
         self.pivots = self.solved_by != _NONE
         answers = work.rows[matrix.n_rows :][self.pivots[queries]]
         self.starts, positions = gather(answers["begin"], answers["end"])
@@ -98,13 +98,13 @@ class Elimination:
         self.written = work.starts[: state["values"] + 1], work.terms[: state["terms"]]
         self._versions, self._n_equations = answers["version"], matrix.n_rows
 
-    def needed_equations(self) -> Indices:
+    def needed_equations(self) -> Positions:
         """Those that a pilot made the answers from."""
         return np.flatnonzero(needed(*self.written, self._versions)[: self._n_equations])
 
 
 def _prepare(
-    matrix: Matrix, queries: Indices, numbers: NDArray[np.uint64], symbols: Symbols | None
+    matrix: Matrix, queries: Positions, numbers: NDArray[np.uint64], symbols: Symbols | None
 ) -> _Work:
     size = len(matrix.columns)
     entries = np.ones(size + len(queries), _ENTRY)
@@ -128,33 +128,33 @@ def _prepare(
     return _Work(entries, rows, columns, np.empty(0, _LINK), starts, terms, state)
 
 
-def _make_room(work: _Work) -> _Work:
+def _make_space(work: _Work) -> _Work:
     """Drop the old forms of rows, and enlarge the arrays that are nearly full."""
     state, rows = work.state[0], work.rows
-    room = state["room"] + len(rows)  # so that this pass over all rows is rare
-    if state["terms"] + room > _MOST_TERMS:
+    wanted = state["wanted"] + len(rows)  # so that this pass over all rows is rare
+    if state["terms"] + wanted > _MOST_TERMS:
         raise LimitError("the elimination takes more than a billion operations, which is the limit")
     bounds, live = gather(rows["begin"], rows["end"])
     rows["begin"], rows["end"], state["entries"] = bounds[:-1], bounds[1:], len(live)
     return work._replace(
-        entries=_roomy(work.entries[live], len(live), room),
-        links=_roomy(work.links, 0, room),
-        starts=_roomy(work.starts, state["values"] + 1, room),
-        terms=_roomy(work.terms, state["terms"], room),
+        entries=_enlarged(work.entries[live], len(live), wanted),
+        links=_enlarged(work.links, 0, wanted),
+        starts=_enlarged(work.starts, state["values"] + 1, wanted),
+        terms=_enlarged(work.terms, state["terms"], wanted),
     )
 
 
-def _roomy(array: NDArray[Any], used: int, room: int) -> NDArray[Any]:
-    if len(array) > used + max(used // 4, room):
+def _enlarged(array: NDArray[Any], used: int, wanted: int) -> NDArray[Any]:
+    if len(array) > used + max(used // 4, wanted):
         return array
-    larger = np.empty((2 * (used + room), *array.shape[1:]), array.dtype)
+    larger = np.empty((2 * (used + wanted), *array.shape[1:]), array.dtype)
     larger[:used] = array[:used]
     return larger
 
 
 @kernel
 def _eliminate(work: _Work, m: Modulus) -> None:
-    """Go on from ``state.row`` to the end, or until an array lacks ``state.room``."""
+    """Go on from ``state.row`` to the end, or until an array lacks ``state.wanted``."""
     entries, rows, columns, state = work.entries, work.rows, work.columns, work.state[0]
     while state.row < len(rows):
         current = state.row
@@ -168,16 +168,16 @@ def _eliminate(work: _Work, m: Modulus) -> None:
                     rows[child].cursor, rows[child].parent = rows[child].begin, current
                     current = child
                 continue
-            stale, state.room = False, 2  # an inversion and its sign
+            stale, state.wanted = False, 2  # an inversion and its sign
             for position in range(row.begin, row.end):
                 child = columns[entries[position].column].row
                 stale |= child != _NONE or not entries[position].number
-                state.room += 1 if child == _NONE else 1 + rows[child].end - rows[child].begin
+                state.wanted += 1 if child == _NONE else 1 + rows[child].end - rows[child].begin
             if (
-                state.entries + state.room > len(entries)
-                or state.room > len(work.links)
-                or state.values + state.room >= len(work.starts)
-                or state.terms + state.room > len(work.terms)
+                state.entries + state.wanted > len(entries)
+                or state.wanted > len(work.links)
+                or state.values + state.wanted >= len(work.starts)
+                or state.terms + state.wanted > len(work.terms)
             ):
                 return
             if stale:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-Indices = NDArray[Any]
+Positions = NDArray[Any]
 
 CONSTANT = 0  # the column of terms free of unknowns. Higher columns are eliminated first.
 
@@ -16,19 +16,19 @@ class Matrix(NamedTuple):
     """Row ``r`` has the entries from ``starts[r]`` to ``starts[r + 1]``, in distinct columns."""
 
     n_columns: int
-    starts: Indices
-    columns: Indices
-    coefficients: Indices  # positions in a list of the distinct coefficients
+    starts: Positions
+    columns: Positions
+    coefficients: Positions  # positions in a list of the distinct coefficients
 
     @property
     def n_rows(self) -> int:
         return len(self.starts) - 1
 
-    def take(self, rows: Indices) -> Matrix:
+    def take(self, rows: Positions) -> Matrix:
         starts, entries = gather(self.starts[rows], self.starts[rows + 1])
         return Matrix(self.n_columns, starts, self.columns[entries], self.coefficients[entries])
 
-    def easiest_first(self) -> Indices:
+    def easiest_first(self) -> Positions:
         """The rows that are not empty, by their two highest columns and then by their length.
 
         In this order a row meets pivots that are already in terms of few unknowns.
@@ -41,7 +41,7 @@ class Matrix(NamedTuple):
         return rows[np.lexsort((lengths[rows], second, highest))]
 
 
-def gather(begins: Indices, ends: Indices) -> tuple[Indices, Indices]:
+def gather(begins: Positions, ends: Positions) -> tuple[Positions, Positions]:
     """Lay ranges end to end: where each then starts, and the positions that they are made of.
 
     >>> [part.tolist() for part in gather(np.array([7, 2]), np.array([9, 5]))]

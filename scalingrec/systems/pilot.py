@@ -11,7 +11,7 @@ from scalingrec.errors import InputError, ReconstructionError
 from scalingrec.field.primes import random_prime
 from scalingrec.graph import Graph
 from scalingrec.systems.elimination import Elimination, Symbols
-from scalingrec.systems.matrix import CONSTANT, Indices, Matrix
+from scalingrec.systems.matrix import CONSTANT, Matrix, Positions
 from scalingrec.tape import Tape, TapeBox
 from scalingrec.tape.lowering import Builder
 from scalingrec.tape.schedule import schedule
@@ -20,18 +20,18 @@ _ATTEMPTS = 6
 
 
 @dataclass(frozen=True)
-class Plan:
+class Recording:
     """The answers of an `Elimination`, with a tape's outputs in place of its numbers."""
 
     tape: Tape
-    starts: Indices
-    columns: Indices
+    starts: Positions
+    columns: Positions
     pivots: NDArray[np.bool_]  # for each column, whether the system reduces it
     n_needed: int  # equations
 
 
 @dataclass(frozen=True)
-class _Sample:
+class _Trial:
     prime: int
     point: NDArray[np.uint64]  # a batch of one
     numbers: NDArray[np.uint64]  # of the coefficients
@@ -62,12 +62,12 @@ class Pilot:
         self._random = Random(f"pilot {seed}")
         self.solves = 0
 
-    def plan(self, queries: Indices) -> Plan:
+    def record(self, queries: Positions) -> Recording:
         """Record the reduction of these columns.
 
-        An entry that vanishes by chance is taken to vanish everywhere. So the plan stands only if
-        solving all the original equations at a fresh point gives the same pivots and the values
-        that the tape gives there. Otherwise that solve is the next pilot.
+        An entry that vanishes by chance is taken to vanish everywhere. So the recording stands
+        only if solving all the original equations at a fresh point gives the same pivots and the
+        values that the tape gives there. Otherwise that solve is the next pilot.
         """
         sample = self._sample()
         pilot = self._solve(self._matrix, queries, sample)
@@ -80,41 +80,41 @@ class Pilot:
                     raise InputError(
                         f"{place}: the system is inconsistent: this equation reduces to 1 = 0"
                     )
-                plan = self._record(pilot, queries, sample)
-                if _agrees(plan, check, fresh):
-                    return plan
+                recording = self._recording(pilot, queries, sample)
+                if _agrees(recording, check, fresh):
+                    return recording
             sample, pilot = fresh, check
         raise ReconstructionError(f"{self.solves} solves of the system at random points disagree")
 
-    def _record(self, pilot: Elimination, queries: Indices, sample: _Sample) -> Plan:
+    def _recording(self, pilot: Elimination, queries: Positions, sample: _Trial) -> Recording:
         needed = self._matrix.take(pilot.needed_equations())
         solution = self._solve(needed, queries, sample, self._symbols)
         starts, terms = solution.written
         tape = schedule(self._symbols.program._replace(starts=starts, terms=terms), solution.values)
-        return Plan(tape, solution.starts, solution.columns, pilot.pivots, needed.n_rows)
+        return Recording(tape, solution.starts, solution.columns, pilot.pivots, needed.n_rows)
 
     def _solve(
-        self, matrix: Matrix, queries: Indices, sample: _Sample, symbols: Symbols | None = None
+        self, matrix: Matrix, queries: Positions, sample: _Trial, symbols: Symbols | None = None
     ) -> Elimination:
         self.solves += 1
         return Elimination(matrix, queries, sample.prime, sample.numbers, symbols)
 
-    def _sample(self) -> _Sample:
+    def _sample(self) -> _Trial:
         for _ in range(_ATTEMPTS):
             prime = random_prime(63, self._random)
             coordinates = range(self._coefficients.n_variables)
             point = np.array([[self._random.randrange(prime) for _ in coordinates]], np.uint64)
             values, defined = self._coefficients.evaluate(prime, point)
             if defined[0]:
-                return _Sample(prime, point, values[0])
+                return _Trial(prime, point, values[0])
         raise InputError("a coefficient of the system divides by zero at every point")
 
 
-def _agrees(plan: Plan, solution: Elimination, sample: _Sample) -> bool:
-    values, defined = TapeBox(plan.tape).evaluate(sample.prime, sample.point)
+def _agrees(recording: Recording, solution: Elimination, sample: _Trial) -> bool:
+    values, defined = TapeBox(recording.tape).evaluate(sample.prime, sample.point)
     return (
         bool(defined[0])
-        and np.array_equal(plan.starts, solution.starts)
-        and np.array_equal(plan.columns, solution.columns)
+        and np.array_equal(recording.starts, solution.starts)
+        and np.array_equal(recording.columns, solution.columns)
         and np.array_equal(values[0], solution.numbers)
     )

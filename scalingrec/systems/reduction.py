@@ -12,7 +12,7 @@ from scalingrec.systems.ordering import simplest_first
 from scalingrec.systems.pilot import Pilot
 from scalingrec.tape import Tape
 
-Rule = tuple[Unknown, list[Unknown | None]]  # None stands for a term free of unknowns
+Relation = tuple[Unknown, list[Unknown | None]]  # None stands for a term free of unknowns
 
 _NAMED = 20  # unknowns that one note spells out
 
@@ -22,7 +22,7 @@ class Reduction:
     """The tape has an output for each master of each rule, in order. No output is zero."""
 
     tape: Tape
-    rules: list[Rule]
+    rules: list[Relation]
     masters: list[Unknown]  # of all rules, hardest first
     counts: dict[str, int]
     notes: list[str]  # on what the user may not expect
@@ -51,23 +51,23 @@ def reduce_system(
 
     matrix, nodes = _matrix(equations, column)
     pilot = Pilot(matrix, equations.places, equations.graph, nodes, equations.variables, seed)
-    plan = pilot.plan(np.array([column[target] for target in present], dtype=np.int64))
+    recording = pilot.record(np.array([column[target] for target in present], dtype=np.int64))
 
-    columns = plan.columns.tolist()
-    reduced = [target for target in present if plan.pivots[column[target]]]
-    rules: list[Rule] = [
+    columns = recording.columns.tolist()
+    reduced = [target for target in present if recording.pivots[column[target]]]
+    rules: list[Relation] = [
         (target, [unknown_of[index] for index in columns[start:end]])
-        for target, (start, end) in zip(reduced, pairwise(plan.starts.tolist()), strict=True)
+        for target, (start, end) in zip(reduced, pairwise(recording.starts.tolist()), strict=True)
     ]
     found = [unknowns[index - 1] for index in sorted(set(columns) - {CONSTANT}, reverse=True)]
     counts = {
         "equations": len(equations.rows),
-        "independent": int(plan.pivots.sum()),
-        "needed": plan.n_needed,
+        "independent": int(recording.pivots.sum()),
+        "needed": recording.n_needed,
         "unknowns": len(unknowns),
         "masters": len(found),
         "pilot_solves": pilot.solves,
-        "products": len(plan.tape.terms),
+        "products": len(recording.tape.terms),
     }
     solved, preferred, ordered = set(reduced), set(masters), set(order)
     surprises = {
@@ -77,7 +77,7 @@ def reduce_system(
         ],
         "preferred masters that occur in no equation": [u for u in masters if u not in column],
         "preferred masters that reduce to earlier ones or to zero": [
-            u for u in masters if u in column and plan.pivots[column[u]]
+            u for u in masters if u in column and recording.pivots[column[u]]
         ],
         "masters beyond the preferred ones": [u for u in found if masters and u not in preferred],
         "unknowns that the order lacks, taken as the hardest": [
@@ -85,7 +85,7 @@ def reduce_system(
         ],
     }
     notes = [_remark(subject, which) for subject, which in surprises.items() if which]
-    return Reduction(plan.tape, rules, found, counts, notes)
+    return Reduction(recording.tape, rules, found, counts, notes)
 
 
 def _matrix(equations: Equations, column: dict[Unknown, int]) -> tuple[Matrix, list[int]]:

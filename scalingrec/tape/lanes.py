@@ -12,7 +12,7 @@ from numba.core import cgutils
 from numba.core.registry import cpu_target
 from numba.extending import intrinsic
 
-Value = Any  # llvmlite.ir.Value
+Operand = Any  # llvmlite.ir.Value
 
 _WORD, _DOUBLE_WORD = ir.IntType(64), ir.IntType(128)
 
@@ -29,31 +29,31 @@ class Words:
 
     RADIX, LANES, TYPE = 1 << 64, 1, _WORD
 
-    def __init__(self, builder: Any, prime: Value, inverse: Value) -> None:
+    def __init__(self, builder: Any, prime: Operand, inverse: Operand) -> None:
         self.builder, self.prime, self.inverse = builder, prime, inverse
 
-    def spread(self, word: Value) -> Value:
+    def broadcast(self, word: Operand) -> Operand:
         return word
 
-    def zero(self) -> list[Value]:
+    def zero(self) -> list[Operand]:
         return [_WORD(0)] * 2
 
-    def accumulate(self, total: list[Value], x: Value, y: Value) -> list[Value]:
+    def accumulate(self, total: list[Operand], x: Operand, y: Operand) -> list[Operand]:
         b = self.builder
         low, high = (b.zext(word, _DOUBLE_WORD) for word in total)
         whole = b.add(b.or_(low, b.shl(high, _DOUBLE_WORD(64))), self._product(x, y))
         high = self._high(whole)
         return [b.trunc(whole, _WORD), _smaller(b, high, b.sub(high, self.prime))]
 
-    def reduce(self, total: list[Value]) -> Value:
+    def reduce(self, total: list[Operand]) -> Operand:
         b, (low, high) = self.builder, total
         result = b.sub(high, self._high(self._product(b.mul(low, self.inverse), self.prime)))
         return _smaller(b, result, b.add(result, self.prime))
 
-    def _product(self, x: Value, y: Value) -> Value:
+    def _product(self, x: Operand, y: Operand) -> Operand:
         return self.builder.mul(*(self.builder.zext(word, _DOUBLE_WORD) for word in (x, y)))
 
-    def _high(self, whole: Value) -> Value:
+    def _high(self, whole: Operand) -> Operand:
         return self.builder.trunc(self.builder.lshr(whole, _DOUBLE_WORD(64)), _WORD)
 
 
@@ -66,19 +66,22 @@ class Vectors:
 
     RADIX, LANES, TYPE = 1 << 78, 8, ir.VectorType(_WORD, 8)
 
-    def __init__(self, builder: Any, prime: Value, inverse: Value) -> None:
+    def __init__(self, builder: Any, prime: Operand, inverse: Operand) -> None:
         self.builder = builder
-        self.prime, self.negated_inverse = self.spread(prime), self.spread(builder.neg(inverse))
+        self.prime, self.negated_inverse = (
+            self.broadcast(prime),
+            self.broadcast(builder.neg(inverse)),
+        )
 
-    def spread(self, word: Value) -> Value:
+    def broadcast(self, word: Operand) -> Operand:
         b, index = self.builder, ir.IntType(32)
         vector = b.insert_element(self.TYPE(None), word, index(0))
         return b.shuffle_vector(vector, vector, ir.VectorType(index, self.LANES)(None))
 
-    def zero(self) -> list[Value]:
+    def zero(self) -> list[Operand]:
         return [self._all(0)] * 3
 
-    def accumulate(self, total: list[Value], x: Value, y: Value) -> list[Value]:
+    def accumulate(self, total: list[Operand], x: Operand, y: Operand) -> list[Operand]:
         low, high, (t0, t1, t2) = self._add_low, self._add_high, total
         x1, y1 = self._top(x), self._top(y)
         return [
@@ -87,7 +90,7 @@ class Vectors:
             low(high(high(t2, x, y1), x1, y), x1, y1),
         ]
 
-    def reduce(self, total: list[Value]) -> Value:
+    def reduce(self, total: list[Operand]) -> Operand:
         b, low, high, (t0, t1, t2) = self.builder, self._add_low, self._add_high, total
         p, p1, zero, half = self.prime, self._top(self.prime), self._all(0), self._all(26)
         # Adding q * prime clears the lowest digit, whose carry is thus known by rounding up.
@@ -98,49 +101,53 @@ class Vectors:
         result = b.add(high(b.add(b.shl(t2, half), self._round_up(t1, 26)), q, p), b.mul(q, p1))
         return _smaller(b, result, b.sub(result, p))
 
-    def _all(self, number: int) -> Value:
+    def _all(self, number: int) -> Operand:
         return self.TYPE([number] * self.LANES)
 
-    def _top(self, x: Value) -> Value:
+    def _top(self, x: Operand) -> Operand:
         return self.builder.lshr(x, self._all(52))
 
-    def _round_up(self, x: Value, bits: int) -> Value:
+    def _round_up(self, x: Operand, bits: int) -> Operand:
         return self.builder.lshr(self.builder.add(x, self._all((1 << bits) - 1)), self._all(bits))
 
-    def _add_low(self, *operands: Value) -> Value:
+    def _add_low(self, *operands: Operand) -> Operand:
         return self._call("llvm.x86.avx512.vpmadd52l.uq.512", operands)
 
-    def _add_high(self, *operands: Value) -> Value:
+    def _add_high(self, *operands: Operand) -> Operand:
         return self._call("llvm.x86.avx512.vpmadd52h.uq.512", operands)
 
-    def _call(self, name: str, operands: tuple[Value, ...]) -> Value:
+    def _call(self, name: str, operands: tuple[Operand, ...]) -> Operand:
         signature = ir.FunctionType(self.TYPE, [self.TYPE] * 3)
         function = cgutils.get_or_insert_function(self.builder.module, signature, name)
         return self.builder.call(function, operands)
 
 
-def _smaller(builder: Any, x: Value, y: Value) -> Value:
+def _smaller(builder: Any, x: Operand, y: Operand) -> Operand:
     return builder.select(builder.icmp_unsigned("<", x, y), x, y)
 
 
 def _write_dot(
-    arithmetic: Words | Vectors, count: int, arrays: list[Value], width: Value, span: list[Value]
+    arithmetic: Words | Vectors,
+    count: int,
+    arrays: list[Operand],
+    width: Operand,
+    span: list[Operand],
 ) -> None:
     """Emit one instruction's loops for ``count`` independent sums, whose latencies overlap."""
     b = arithmetic.builder
     registers, terms, table = arrays
     lane, target, start, middle, end = span
 
-    def places(register: Value) -> list[Value]:
+    def places(register: Operand) -> list[Operand]:
         first = b.gep(registers, [b.add(b.mul(register, width), lane)])
         first = b.bitcast(first, arithmetic.TYPE.as_pointer())
         return [b.gep(first, [_WORD(k)]) for k in range(count)]
 
-    def read(register: Value) -> list[Value]:
+    def read(register: Operand) -> list[Operand]:
         return [b.load(place, align=8) for place in places(register)]
 
-    def constant(right: Value) -> list[Value]:
-        return [arithmetic.spread(b.load(b.gep(table, [b.not_(right)])))] * count
+    def constant(right: Operand) -> list[Operand]:
+        return [arithmetic.broadcast(b.load(b.gep(table, [b.not_(right)])))] * count
 
     totals = [[cgutils.alloca_once_value(b, z) for z in arithmetic.zero()] for _ in range(count)]
     for first, stop, read_right in (start, middle, constant), (middle, end, read):

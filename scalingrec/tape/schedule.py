@@ -8,12 +8,12 @@ from numpy.typing import NDArray
 from scalingrec.field.jit import kernel
 from scalingrec.tape.program import INVERT, LEAVE, Program, Tape
 
-Indices = NDArray[np.int32]
+ValueNumbers = NDArray[np.int32]
 
 _BATCH = 256  # inversions that share a real one; each holds two registers meanwhile
 
 
-def schedule(program: Program, outputs: Indices) -> Tape:
+def schedule(program: Program, outputs: ValueNumbers) -> Tape:
     """The tape that computes these values of the program."""
     distinct, position = np.unique(outputs, return_inverse=True)
     program = _batch_inversions(program, distinct)
@@ -39,16 +39,16 @@ def schedule(program: Program, outputs: Indices) -> Tape:
     )
 
 
-def needed(starts: Indices, terms: Indices, outputs: NDArray[Any]) -> NDArray[np.bool_]:
+def needed(starts: ValueNumbers, terms: ValueNumbers, outputs: NDArray[Any]) -> NDArray[np.bool_]:
     """For each value of a program, whether these outputs depend on it."""
     return _depths(starts, terms, outputs) >= 0
 
 
-def _depths(starts: Indices, terms: Indices, outputs: NDArray[Any]) -> Indices:
+def _depths(starts: ValueNumbers, terms: ValueNumbers, outputs: NDArray[Any]) -> ValueNumbers:
     """The longest chain of inversions that leads to each value, or -1 if no output needs it."""
     depth = np.full(len(starts) - 1, -1, dtype=np.int32)
     depth[outputs] = 0
-    _spread_depths(starts, terms, depth)
+    _propagate_depths(starts, terms, depth)
     return depth
 
 
@@ -61,7 +61,7 @@ def _extend(program: Program, left: NDArray[Any], right: NDArray[Any]) -> Progra
     )
 
 
-def _batch_inversions(program: Program, outputs: Indices) -> Program:
+def _batch_inversions(program: Program, outputs: ValueNumbers) -> Program:
     """Montgomery's trick on inversions of equal depth, which cannot depend on each other.
 
     With ``head[i] = a[0] ... a[i]`` and ``tail[i] = 1 / head[i]``, only the last tail of a batch is
@@ -89,7 +89,7 @@ def _batch_inversions(program: Program, outputs: Indices) -> Program:
 
 
 @kernel
-def _spread_depths(starts: Any, terms: Any, depth: Any) -> None:
+def _propagate_depths(starts: Any, terms: Any, depth: Any) -> None:
     for value in range(len(depth) - 1, -1, -1):
         if depth[value] == 0:
             for term in range(starts[value], starts[value + 1]):

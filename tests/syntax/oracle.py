@@ -10,7 +10,7 @@ import sympy
 from scalingrec.function import Factored, integer_ring
 from scalingrec.graph import SUM, VARIABLE
 from scalingrec.syntax import parse_document, to_sympy, write
-from scalingrec.syntax.algebra import reached
+from scalingrec.syntax.reading.algebra import reached
 
 PRIME = 2**61 - 1
 

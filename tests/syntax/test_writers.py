@@ -25,7 +25,7 @@ from scalingrec.syntax import (
     rules_layout,
     write,
 )
-from scalingrec.syntax.spelling import Sympy
+from scalingrec.syntax.writing.spelling import Sympy
 
 GENERAL = ["mathematica", "form", "sympy", "json"]
 TABLE = '{GLI["t",{2,0}] -> x*GLI["t",{1,0}] - t*GLI["t",{0,1}]/(1-x), GLI["t",{1,1}] -> 0}'
@@ -135,7 +135,7 @@ def test_kira(tmp_path):
     assert (exact(result.graph, result.outputs, ["d"]), result.differences) == (values, [])
     for other in (flat_layout(1), rules_layout([(a, [None])])):
         with pytest.raises(InputError, match="Kira's format"):
-            check_format(other, "kira")
+            check_format(other, (), "kira")
 
 
 @pytest.mark.parametrize("format", GENERAL)

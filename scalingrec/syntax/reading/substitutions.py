@@ -5,12 +5,12 @@ from collections.abc import Iterable
 from graphlib import CycleError, TopologicalSorter
 
 from scalingrec.errors import InputError
-from scalingrec.syntax.cleaning import clean
-from scalingrec.syntax.expressions import Expressions
+from scalingrec.syntax.carried import Malformed, normal_form, read_symbol
 from scalingrec.syntax.names import NAME
+from scalingrec.syntax.reading.cleaning import clean
+from scalingrec.syntax.reading.expressions import Expressions
+from scalingrec.syntax.reading.tokens import Tokens
 from scalingrec.syntax.source import Source, brief
-from scalingrec.syntax.terms import Malformed, normal_form, read_symbol
-from scalingrec.syntax.tokens import Tokens
 
 
 def substituting(substitutions: Iterable[str]) -> Expressions:

@@ -7,24 +7,24 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from scalingrec.graph import ZERO, Graph
-from scalingrec.syntax.algebra import vanishing
-from scalingrec.syntax.document import Parsed, collect, collector_paused, parse
-from scalingrec.syntax.expressions import Expressions
+from scalingrec.syntax.carried import term_for
 from scalingrec.syntax.layout import Layout, Path, Rule, Sum, basis_label, path_label
+from scalingrec.syntax.reading.algebra import vanishing
+from scalingrec.syntax.reading.document import Parsed, collect, collector_paused, parse
+from scalingrec.syntax.reading.expressions import Expressions
 from scalingrec.syntax.source import FileName, brief, load
-from scalingrec.syntax.spelling import Form, Mathematica, Spelling, Sympy
-from scalingrec.syntax.terms import term_for
+from scalingrec.syntax.writing.spelling import Form, Mathematica, Spelling, Sympy
 
 
 @dataclass(frozen=True)
-class Result:
+class ResultFile:
     graph: Graph
     outputs: list[int]  # one for each output of the layout; ZERO where the file has none
     differences: list[str]  # what the file has or lacks beyond that
     notes: list[str]
 
 
-def read_result(path: FileName, layout: Layout, variables: Sequence[str]) -> Result:
+def read_result(path: FileName, layout: Layout, variables: Sequence[str]) -> ResultFile:
     """Read a file, in any format, that claims to hold the outputs of this layout.
 
     Rules are matched by their left sides and terms by their integrals, in any order.
@@ -49,7 +49,7 @@ def read_result(path: FileName, layout: Layout, variables: Sequence[str]) -> Res
     zeros = set(vanishing(graph, {node for node, _ in surplus}))
     differences += [sentence for node, sentence in surplus if node not in zeros]
     graph.rename(names)
-    return Result(graph, outputs, differences, parsed.notes)
+    return ResultFile(graph, outputs, differences, parsed.notes)
 
 
 def _best_spelling(

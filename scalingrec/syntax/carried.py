@@ -8,8 +8,8 @@ import re
 from collections.abc import Iterable, Mapping
 
 from scalingrec.errors import InputError
-from scalingrec.syntax.cleaning import clean
 from scalingrec.syntax.names import FORM_NAME, NAME, STRING, quoted
+from scalingrec.syntax.reading.cleaning import clean
 from scalingrec.syntax.source import Source, brief
 
 MAX_DEPTH = 64

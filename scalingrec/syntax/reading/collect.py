@@ -7,11 +7,11 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable
 
 from scalingrec.graph import ONE, SUM, VARIABLE, ZERO, Graph
-from scalingrec.syntax.algebra import reached
+from scalingrec.syntax.carried import head_of
 from scalingrec.syntax.layout import Basis
 from scalingrec.syntax.names import FUNCTIONS, NAME, STRING
+from scalingrec.syntax.reading.algebra import reached
 from scalingrec.syntax.source import brief
-from scalingrec.syntax.terms import head_of
 
 # A family with more members than this, and none under a fraction bar, is one of integrals.
 _MOST_VARIABLES = 40

@@ -9,18 +9,18 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 from scalingrec.graph import ZERO, Graph
-from scalingrec.syntax.cleaning import clean
-from scalingrec.syntax.collect import Collector, NotCollectable, guess_variables
-from scalingrec.syntax.expressions import Expressions
-from scalingrec.syntax.fire import is_fire_table, read_fire_table
-from scalingrec.syntax.json_format import is_json, json_to_text
-from scalingrec.syntax.kira import has_kira_suffix, is_kira_solution, read_kira_rules
+from scalingrec.syntax.carried import head_of, variable_names
+from scalingrec.syntax.formats.fire import is_fire_table, read_fire_table
+from scalingrec.syntax.formats.json_format import is_json, json_to_text
+from scalingrec.syntax.formats.kira import has_kira_suffix, is_kira_solution, read_kira_rules
 from scalingrec.syntax.layout import Item, Layout, List, Rule, Sum
 from scalingrec.syntax.names import FUNCTIONS, natural_key
+from scalingrec.syntax.reading.cleaning import clean
+from scalingrec.syntax.reading.collect import Collector, NotCollectable, guess_variables
+from scalingrec.syntax.reading.expressions import Expressions
+from scalingrec.syntax.reading.statements import Leaf, Statements
+from scalingrec.syntax.reading.substitutions import substituting
 from scalingrec.syntax.source import FileName, Source, brief, load
-from scalingrec.syntax.statements import Leaf, Statements
-from scalingrec.syntax.substitutions import substituting
-from scalingrec.syntax.terms import head_of, variable_names
 
 _RARELY_VARIABLES = {"Null", "True", "False", "nan", "oo", "zoo", "undefined", "infinity"}
 

@@ -8,14 +8,14 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 from scalingrec.errors import InputError
-from scalingrec.syntax.json_format import write_json
-from scalingrec.syntax.kira import INTEGRAL, WEIGHT
+from scalingrec.syntax.carried import head_of
+from scalingrec.syntax.formats.json_format import write_json
+from scalingrec.syntax.formats.kira import INTEGRAL, WEIGHT
 from scalingrec.syntax.layout import Item, Layout, List, Rule, Sum
 from scalingrec.syntax.names import escaped, unquoted
-from scalingrec.syntax.printing import FormPrinter, Printer
 from scalingrec.syntax.source import FileName
-from scalingrec.syntax.spelling import Form, Mathematica, Sympy
-from scalingrec.syntax.terms import head_of
+from scalingrec.syntax.writing.printing import FormPrinter, Printer
+from scalingrec.syntax.writing.spelling import Form, Mathematica, Sympy
 
 if TYPE_CHECKING:
     from scalingrec.function import Factored
@@ -36,8 +36,8 @@ def format_for(path: FileName) -> str | None:
     return next((name for name, suffixes in _SUFFIXES.items() if suffix in suffixes), None)
 
 
-def check_format(layout: Layout, format: str) -> None:
-    """Raise InputError if `write` could not write this layout so."""
+def check_format(layout: Layout, variables: Sequence[str], format: str) -> list[str]:
+    """Notes on what `write` will change for this format. InputError if it cannot write it."""
     if format not in FORMATS:
         raise InputError(f"unknown format {format!r}: choose from {', '.join(FORMATS)}")
     for path, leaf in layout.sums() if format == "kira" else ():
@@ -51,6 +51,7 @@ def check_format(layout: Layout, format: str) -> None:
                 "Kira's format holds only rules from an integral to a sum of integrals "
                 "with coefficients: choose another format"
             )
+    return []
 
 
 def write(
@@ -61,7 +62,7 @@ def write(
     expand: bool = False,
 ) -> Iterator[str]:
     """The pieces of a file that ends with a line break. None stands for an unfinished output."""
-    check_format(layout, format)
+    check_format(layout, variables, format)
     if format == "json":
         return write_json(layout, variables, functions, expand)
     partial = any(function is None for function in functions)

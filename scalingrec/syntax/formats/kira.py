@@ -6,13 +6,13 @@ from contextlib import suppress
 from itertools import accumulate
 
 from scalingrec.graph import ONE
-from scalingrec.syntax.expressions import Expressions
+from scalingrec.syntax.carried import Malformed, normal_form
 from scalingrec.syntax.layout import List, Rule, plain
 from scalingrec.syntax.names import NAME
+from scalingrec.syntax.reading.expressions import Expressions
+from scalingrec.syntax.reading.statements import Leaf
+from scalingrec.syntax.reading.tokens import Tokens
 from scalingrec.syntax.source import Source
-from scalingrec.syntax.statements import Leaf
-from scalingrec.syntax.terms import Malformed, normal_form
-from scalingrec.syntax.tokens import Tokens
 
 WEIGHT = "weight"  # The head that an integer weight has in every other format.
 
@@ -20,7 +20,7 @@ INTEGRAL = rf"[0-9]++|{NAME}(?:\s*+\[[^\[\]*\n]*+\]|\([-0-9, ]++\))"
 _TERM = rf"[ \t]*+(?:{INTEGRAL})[ \t]*+\*[ \t]*+(\([^{{}};=\n]*\))[ \t]*+"
 _SAMPLE_LINES = 200
 
-Terms = list[tuple[str, int]]  # integrals, and the nodes of their coefficients
+KiraEquation = list[tuple[str, int]]  # integrals, and the nodes of their coefficients
 
 
 def has_kira_suffix(name: str) -> bool:
@@ -63,11 +63,11 @@ def _outside_brackets(text: str) -> str:
     return "".join(p for p, depth in zip(pieces, depths, strict=True) if not depth and p != ")")
 
 
-def kira_equations(source: Source, expressions: Expressions) -> Iterator[tuple[int, Terms]]:
+def kira_equations(source: Source, expressions: Expressions) -> Iterator[tuple[int, KiraEquation]]:
     """The offset of each equation, and its terms."""
     integrals: dict[str, str] = {}
     coefficients = {"": ONE}
-    terms: Terms = []
+    terms: KiraEquation = []
     start = offset = 0
     comment = None  # where one stands directly below a term
     for line in (source.text + "\n").split("\n"):

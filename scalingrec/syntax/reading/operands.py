@@ -5,8 +5,8 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from scalingrec.graph import ONE, ZERO, Graph
+from scalingrec.syntax.carried import Malformed, head_of, normal_form
 from scalingrec.syntax.names import to_integer, unquoted
-from scalingrec.syntax.terms import Malformed, head_of, normal_form
 
 MAX_EXPONENT = 1_000_000
 TOO_HIGH = f"the exponent is beyond the limit of {MAX_EXPONENT:,}"

@@ -12,16 +12,16 @@ from operator import le
 from typing import NamedTuple
 
 from scalingrec.graph import ZERO
-from scalingrec.syntax.cleaning import Dialect
-from scalingrec.syntax.expressions import Expressions
-from scalingrec.syntax.form_input import DEFINITION
+from scalingrec.syntax.carried import MAX_DEPTH, Malformed, normal_form
+from scalingrec.syntax.formats.form import DEFINITION
 from scalingrec.syntax.layout import Item, List, Rule, Sum, plain
-from scalingrec.syntax.lines import Lines
 from scalingrec.syntax.names import NAME, to_integer
-from scalingrec.syntax.operands import Value
+from scalingrec.syntax.reading.cleaning import Dialect
+from scalingrec.syntax.reading.expressions import Expressions
+from scalingrec.syntax.reading.line_breaks import LineBreaks
+from scalingrec.syntax.reading.operands import Value
+from scalingrec.syntax.reading.tokens import END, LIST_IN_ARITHMETIC, Tokens, depth_change, parts
 from scalingrec.syntax.source import Source
-from scalingrec.syntax.terms import MAX_DEPTH, Malformed, normal_form
-from scalingrec.syntax.tokens import END, LIST_IN_ARITHMETIC, Tokens, depth_change, parts
 
 _ARROWS = {"->": "->", ":>": "->", ":": "->", "=": "=", ":=": ":="}
 _CLOSING = {"{": "}", "[": "]"}
@@ -60,7 +60,7 @@ class Statements:
         words = map(str.strip, self._items)
         self._arrows = list(compress(count(), map(_ARROWS.__contains__, words)))
         self._in_list = self._noted = False
-        self._lines = Lines(self._tokens, dialect)
+        self._lines = LineBreaks(self._tokens, dialect)
         expressions.on_wrapped_product = self._wrapped_product
 
     def parse(self) -> Item:

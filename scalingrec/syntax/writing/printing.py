@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from scalingrec.syntax.layout import Basis, Sum
 from scalingrec.syntax.names import to_digits
-from scalingrec.syntax.spelling import UNFINISHED, Spelling
+from scalingrec.syntax.writing.spelling import UNFINISHED, Spelling
 
 if TYPE_CHECKING:
     from scalingrec.function import Factored, Polynomial

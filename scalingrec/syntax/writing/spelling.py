@@ -8,9 +8,9 @@ from dataclasses import replace
 from itertools import count
 from typing import ClassVar
 
+from scalingrec.syntax.carried import PIECE, term_for
 from scalingrec.syntax.layout import Layout, Path, Rule, path_label
 from scalingrec.syntax.names import NAME, escaped, plain_letters, quoted, unquoted
-from scalingrec.syntax.terms import PIECE, term_for
 
 UNFINISHED = 'Missing["Unfinished"]'
 

@@ -6,9 +6,9 @@ from collections import Counter
 from functools import cached_property
 from typing import NamedTuple
 
-from scalingrec.syntax.cleaning import Dialect
 from scalingrec.syntax.names import LETTERS
-from scalingrec.syntax.tokens import Tokens, depth_change, parts
+from scalingrec.syntax.reading.cleaning import Dialect
+from scalingrec.syntax.reading.tokens import Tokens, depth_change, parts
 
 _AMBIGUOUS = (
     "it is ambiguous whether this line goes on with the expression above: if it does, end that "
@@ -18,7 +18,7 @@ _PROSE = re.compile(r"[^\n*^/+=;\[{]{1,300}+(?![^\n])")
 _LONG_WORD = re.compile(r"\b[^\W\d_]{4,}+\b")
 
 
-class _Survey(NamedTuple):
+class _Evidence(NamedTuple):
     """The evidence outside all brackets."""
 
     ends: list[int]  # the tokens that end a statement
@@ -27,7 +27,7 @@ class _Survey(NamedTuple):
     tabular: bool
 
 
-class Lines:
+class LineBreaks:
     def __init__(self, tokens: Tokens, dialect: Dialect) -> None:
         self._tokens, self._dialect = tokens, dialect
         self._noted = False
@@ -35,7 +35,7 @@ class Lines:
     @cached_property
     def tabular(self) -> bool:
         """Whether this is a matrix: a row a line, with tabs between the entries."""
-        return self._may_be_tabular and self._survey.tabular
+        return self._may_be_tabular and self._evidence.tabular
 
     @cached_property
     def _may_be_tabular(self) -> bool:
@@ -98,17 +98,17 @@ class Lines:
         if in_rule or self._is_terminated(index):
             return True
         if signs[0] == "+" or self._is_indented(first, index):
-            if self._survey.separate:
+            if self._evidence.separate:
                 self._note(index, "this line is read as going on with the expression above")
             return True
         # One expression a line, the second negative? Or one expression, broken before a minus?
-        survey, spaced = self._survey, len(signs) > 1
-        if survey.separate and not (survey.continued or spaced):
+        evidence, spaced = self._evidence, len(signs) > 1
+        if evidence.separate and not (evidence.continued or spaced):
             self._note(index, "this line is read as an expression of its own")
             return False
-        if survey.separate or not (survey.continued or spaced):
+        if evidence.separate or not (evidence.continued or spaced):
             raise self._tokens.error(index, _AMBIGUOUS)
-        if not survey.continued:
+        if not evidence.continued:
             self._note(index, "this line is read as going on with the expression above")
         return True
 
@@ -123,7 +123,7 @@ class Lines:
 
     def _is_terminated(self, index: int) -> bool:
         """Whether a ``;`` is still to come, before any further line that starts afresh."""
-        ends, separate = self._survey.ends, self._survey.separate
+        ends, separate = self._evidence.ends, self._evidence.separate
         end, fresh = bisect_left(ends, index), bisect_left(separate, index + 1)
         return end < len(ends) and (fresh == len(separate) or ends[end] < separate[fresh])
 
@@ -134,7 +134,7 @@ class Lines:
             self._dialect.notes.append(f"{place}: {text}; end each expression with ';' to be sure")
 
     @cached_property
-    def _survey(self) -> _Survey:
+    def _evidence(self) -> _Evidence:
         ends, separate = [], []
         depth, continued, tabular, previous = 0, False, False, ";"
         for index, token in enumerate(self._tokens.items):
@@ -150,7 +150,7 @@ class Lines:
                     continued = True
             depth += depth_change(token)
             previous = word
-        return _Survey(ends, separate, continued, tabular)
+        return _Evidence(ends, separate, continued, tabular)
 
 
 def _after_tab(token: str) -> str | None:

@@ -8,11 +8,11 @@ from typing import Any
 
 from scalingrec.errors import InputError
 from scalingrec.graph import ONE, PRODUCT
-from scalingrec.syntax.algebra import small_number, vanishing
-from scalingrec.syntax.operands import MAX_EXPONENT, TOO_HIGH, Operands, Value
+from scalingrec.syntax.carried import Malformed
+from scalingrec.syntax.reading.algebra import small_number, vanishing
+from scalingrec.syntax.reading.operands import MAX_EXPONENT, TOO_HIGH, Operands, Value
+from scalingrec.syntax.reading.tokens import END, Tokens, depth_change, parts
 from scalingrec.syntax.source import brief
-from scalingrec.syntax.terms import Malformed
-from scalingrec.syntax.tokens import END, Tokens, depth_change, parts
 
 MAX_NESTING = 100_000
 

@@ -2,11 +2,11 @@
 
 import re
 
-from scalingrec.syntax.expressions import Expressions
 from scalingrec.syntax.layout import List, Rule, plain
+from scalingrec.syntax.reading.expressions import Expressions
+from scalingrec.syntax.reading.statements import Leaf
+from scalingrec.syntax.reading.tokens import Tokens
 from scalingrec.syntax.source import Source, brief
-from scalingrec.syntax.statements import Leaf
-from scalingrec.syntax.tokens import Tokens
 
 
 def _spaced(pattern: str) -> str:

@@ -8,11 +8,11 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 from scalingrec.errors import InputError
+from scalingrec.syntax.carried import Malformed, normal_form, read_symbol, term_for, variable_names
 from scalingrec.syntax.layout import Item, Layout, List, Rule
 from scalingrec.syntax.names import to_digits, unquoted
-from scalingrec.syntax.printing import shown
 from scalingrec.syntax.source import Source, brief
-from scalingrec.syntax.terms import Malformed, normal_form, read_symbol, term_for, variable_names
+from scalingrec.syntax.writing.printing import shown
 
 if TYPE_CHECKING:
     from scalingrec.function import Factored

@@ -10,14 +10,11 @@ from typing import NamedTuple
 
 from scalingrec.errors import InputError
 from scalingrec.graph import ONE, VARIABLE, ZERO, Graph
-from scalingrec.syntax.cleaning import Dialect, clean
-from scalingrec.syntax.collect import Collector, NotCollectable, guess_variables
-from scalingrec.syntax.document import collector_paused, listing, symbol_notes
-from scalingrec.syntax.expressions import Expressions
-from scalingrec.syntax.kira import (
+from scalingrec.syntax.carried import variable_names
+from scalingrec.syntax.formats.kira import (
     INTEGRAL,
     WEIGHT,
-    Terms,
+    KiraEquation,
     has_kira_suffix,
     kira_equations,
     looks_like_kira,
@@ -25,11 +22,14 @@ from scalingrec.syntax.kira import (
 )
 from scalingrec.syntax.layout import Layout, Rule, basis_label
 from scalingrec.syntax.names import NAME, natural_key, to_integer
-from scalingrec.syntax.operands import Cache
+from scalingrec.syntax.reading.cleaning import Dialect, clean
+from scalingrec.syntax.reading.collect import Collector, NotCollectable, guess_variables
+from scalingrec.syntax.reading.document import collector_paused, listing, symbol_notes
+from scalingrec.syntax.reading.expressions import Expressions
+from scalingrec.syntax.reading.operands import Cache
+from scalingrec.syntax.reading.statements import Statements
+from scalingrec.syntax.reading.substitutions import substituting
 from scalingrec.syntax.source import FileName, Source, brief, load
-from scalingrec.syntax.statements import Statements
-from scalingrec.syntax.substitutions import substituting
-from scalingrec.syntax.terms import variable_names
 
 _NAME_THEM = "--vars names the variables, and leaves all else unknown"
 _SAMPLE_BYTES = 1 << 20
@@ -94,7 +94,7 @@ def read_equations(
         expressions.define("True", ZERO)
         expressions.define("False", ONE)
         system, unknowns = Equations(expressions.graph), Cache(Unknown.of)
-        equations: list[tuple[Source, int, Terms | int]] = []
+        equations: list[tuple[Source, int, KiraEquation | int]] = []
         for source in map(load, _files(paths)):
             dialect = clean(source, given or ())
             equations += [(source, *found) for found in _equations(source, dialect, expressions)]
@@ -163,7 +163,7 @@ def _files(paths: Iterable[FileName]) -> Iterator[FileName]:
 
 def _equations(
     source: Source, dialect: Dialect, expressions: Expressions
-) -> Iterator[tuple[int, Terms | int]]:
+) -> Iterator[tuple[int, KiraEquation | int]]:
     """The offset of each equation, and its terms or else the node that must vanish."""
     text = source.text
     # A first line that is a term alone could be nothing else in a system.
@@ -186,7 +186,9 @@ def _equations(
             yield leaf.tokens.offset(leaf.start), node
 
 
-def _linear_terms(equation: Terms | int, collector: Collector, graph: Graph) -> dict[str, int]:
+def _linear_terms(
+    equation: KiraEquation | int, collector: Collector, graph: Graph
+) -> dict[str, int]:
     """The coefficient of each unknown, and under "" the term that has none."""
     if isinstance(equation, int):
         collected = collector.collect(equation)

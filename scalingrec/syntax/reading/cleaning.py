@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Collection
 from dataclasses import dataclass, field
 
-from scalingrec.syntax.form_input import clean_form, round_brackets
+from scalingrec.syntax.formats.form import clean_form, round_brackets
 from scalingrec.syntax.names import (
     FUNCTIONS,
     LETTER_NAMES,
@@ -15,8 +15,8 @@ from scalingrec.syntax.names import (
     STRING,
     quoted,
 )
+from scalingrec.syntax.reading.wrappers import refuse_boxes, refuse_drawings, unwrap
 from scalingrec.syntax.source import Source, blanked, brief
-from scalingrec.syntax.wrappers import refuse_boxes, refuse_drawings, unwrap
 
 _OPERATOR_NAMES = {
     "Rule": "->",

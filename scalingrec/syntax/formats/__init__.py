@@ -1,0 +1,1 @@
+"""What is particular to one program's files, a module for each."""
