@@ -2,9 +2,16 @@
 
 import numpy as np
 
-from scalingrec.field.jit import device, kernel
-from scalingrec.field.modular import Modulus, add, montgomery, scaled, subtract
-from scalingrec.field.prime_field import Mask, Vector
+from scalingrec.field.jit import device, kernel, known_answer
+from scalingrec.field.modular import (
+    TEST_MODULUS,
+    Modulus,
+    add,
+    montgomery,
+    scaled,
+    subtract,
+)
+from scalingrec.field.prime_field import Mask, Vector, vector
 from scalingrec.field.recurrence import shortest_recurrence
 from scalingrec.field.vandermonde import annihilate, solve_first
 from scalingrec.field.vectors import horner, words
@@ -93,3 +100,10 @@ def finish_rows(
                     result[row * n_powers + e] = solution[size]
                 unknown[row, e] = False
     return result
+
+
+@known_answer
+def _is_right() -> bool:
+    sums, unknown = vector(6, 17, 49)[None], np.ones((1, 4), np.bool_)  # 2^j + 5 * 3^j
+    found = finish_rows(sums, 3, vector(7, 2, 3, 5), unknown, 1, True, TEST_MODULUS)
+    return found.tolist() == [0, 1, 5, 0] and not unknown.any()

@@ -2,9 +2,18 @@
 
 import numpy as np
 
-from scalingrec.field.jit import kernel
-from scalingrec.field.modular import Modulus, add, inverse, montgomery, scaled, subtract
-from scalingrec.field.prime_field import Vector
+from scalingrec.field.jit import kernel, known_answer
+from scalingrec.field.modular import (
+    TEST_MODULUS,
+    TEST_PRIME,
+    Modulus,
+    add,
+    inverse,
+    montgomery,
+    scaled,
+    subtract,
+)
+from scalingrec.field.prime_field import Vector, vector
 from scalingrec.field.vectors import words
 
 
@@ -49,3 +58,10 @@ def euclid(points: Vector, values: Vector, confirmations: int, m: Modulus) -> tu
                 term = montgomery(below_b[k], quotient, m)
                 below_a[k + shift] = subtract(below_a[k + shift], term, m)
         a, b, below_a, below_b, degree_a = b, a, below_b, below_a, degree_b
+
+
+@known_answer
+def _is_right() -> bool:
+    top, bottom = euclid(vector(1, 2, 3, 5, 11), vector(6, 4, 3, 2, 1), 1, TEST_MODULUS)
+    unit = int(bottom[0])  # the fraction is 12 / (1 + t)
+    return unit > 0 and (top[0], top[1], bottom[1]) == (12 * unit % TEST_PRIME, 0, unit)

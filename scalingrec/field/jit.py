@@ -1,28 +1,45 @@
-"""The decorators that compile kernels."""
+"""The decorators that compile kernels, which are the hot loops, with numba.
 
+The kernels of one module are loaded together, when the first of them is called. Before any of them
+is used they must give the module's `known_answer`.
+"""
+
+import threading
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
-from pathlib import Path
+from functools import cache, wraps
 from typing import Any
-from zlib import crc32
 
 import numba
-from numba.core.caching import FunctionCache
-from numba.core.runtime import rtsys
+
+from scalingrec.field.cache import CacheFile
 
 # To mypy a kernel takes and gives anything: numba's machine integers are not Python's.
 Kernel = Callable[..., Any]
 
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_loading = threading.RLock()
+
+compile_listeners: list[Callable[[], None]] = []  # called when kernels are not in the cache
 
 
 def kernel(function: Kernel) -> Kernel:
     """Compile a function that Python calls. It runs without the GIL and is cached on disk."""
-    compiled = numba.njit(**_OPTIONS)(function)
-    with suppress(RuntimeError):  # neither the package's folder nor the user's cache is writable
-        compiled._cache = _Cache(function)
-    return compiled
+    library, name = _library(function.__module__), function.__name__
+    library.functions[name] = function
+
+    @wraps(function)
+    def call(*arguments: Any) -> Any:
+        if not library.tested:
+            library.prepare()
+        dispatcher = library.dispatchers[name]
+        known = len(getattr(dispatcher, "overloads", ()))
+        result = dispatcher(*arguments)
+        if library.tested and len(getattr(dispatcher, "overloads", ())) > known:
+            library.save()  # it has been compiled for another kind of arguments
+        return result
+
+    return call
 
 
 def device(function: Kernel) -> Kernel:
@@ -30,25 +47,60 @@ def device(function: Kernel) -> Kernel:
     return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
 
 
-class _Cache(FunctionCache):
-    """Numba's cache with two changes."""
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        # Numba would import its whole compiler first, which is a third of a short run.
-        rtsys.initialize(context)
-        try:
-            return self._load_overload(signature, context)
-        except AttributeError:  # a numba that has renamed this
-            return super().load_overload(signature, context)
-
-    def _index_key(self, signature: Any, codegen: Any) -> Any:
-        # Numba notices a change in the kernel's own file only, not in the functions that it calls.
-        return super()._index_key(signature, codegen), _callees_checksum()
+def known_answer(test: Callable[[], bool]) -> Callable[[], bool]:
+    """Mark the function that calls each kernel of its module, and is true if all are right."""
+    _library(test.__module__).test = test
+    return test
 
 
-@cache
-def _callees_checksum() -> int:
-    package = Path(__file__).parents[1]
-    files = sorted([*package.glob("field/*.py"), *package.glob("tape/*.py")])
-    sources = (file.read_bytes() for file in files)
-    return crc32(b"".join(s for s in sources if b"\n@device" in s or b"import intrinsic" in s))
+class _Library:
+    """The kernels of one module."""
+
+    test: Callable[[], bool]
+
+    def __init__(self, module: str) -> None:
+        self.functions: dict[str, Kernel] = {}
+        self.dispatchers: dict[str, Any] = {}
+        self.tested = False
+        self._module, self._file = module, CacheFile(module)
+
+    def prepare(self) -> None:
+        with _loading:
+            if self.dispatchers:  # the test itself is calling, or another thread was first
+                return
+            try:
+                if not self._load():
+                    self._compile()
+                self.tested = True
+            finally:
+                if not self.tested:
+                    self.dispatchers = {}
+
+    def save(self) -> None:
+        with _loading:
+            self._file.save(self.dispatchers)
+
+    def _load(self) -> bool:
+        self._begin()
+        if not self._file.load(self.dispatchers):
+            return False
+        with suppress(Exception):
+            if self.test():
+                return True
+        self._file.discard()
+        return False
+
+    def _compile(self) -> None:
+        for listener in compile_listeners:
+            listener()
+        self._begin()
+        if not self.test():
+            raise RuntimeError(f"the compiled kernels of {self._module} miss their known answer")
+        self.save()
+
+    def _begin(self) -> None:
+        compiler = numba.njit(**_OPTIONS)
+        self.dispatchers = {name: compiler(function) for name, function in self.functions.items()}
+
+
+_library = cache(_Library)

@@ -24,6 +24,10 @@ def modulus(prime: int) -> Modulus:
     return np.uint64(prime), np.uint64(pow(prime, -1, 1 << 64)), np.uint64((1 << 128) % prime)
 
 
+TEST_PRIME = 2**63 - 25  # for known answers: the largest, with which an overflow would show
+TEST_MODULUS = modulus(TEST_PRIME)
+
+
 @intrinsic
 def high_product(typing_context: Any, a: Any, b: Any) -> Any:
     """The upper word of ``a * b``."""

@@ -68,6 +68,10 @@ class Field:
         return flint.nmod_poly(coefficients, self.prime)
 
 
+def vector(*residues: int) -> Vector:
+    return np.array(residues, np.uint64)
+
+
 def coefficients_of(polynomial: Univariate, length: int | None = None) -> Vector:
     """The coefficients, the constant one first, padded with zeros up to ``length``."""
     found = list(map(int, polynomial.coeffs()))

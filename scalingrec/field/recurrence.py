@@ -3,9 +3,9 @@
 import numpy as np
 
 from scalingrec.field.halfgcd import as_fraction
-from scalingrec.field.jit import device, kernel
-from scalingrec.field.modular import Modulus, add, montgomery, subtract
-from scalingrec.field.prime_field import Field, Indices, Vector, coefficients_of
+from scalingrec.field.jit import device, kernel, known_answer
+from scalingrec.field.modular import TEST_MODULUS, Modulus, add, montgomery, subtract
+from scalingrec.field.prime_field import Field, Indices, Vector, coefficients_of, vector
 from scalingrec.field.vectors import horner, words
 
 _DIRECT = 4000  # sums up to which the quadratic kernel beats the half-gcd
@@ -70,3 +70,9 @@ def roots_among(polynomial: Vector, nodes: Vector, field: Field) -> Indices | No
     """
     found = np.flatnonzero(_values(polynomial, nodes, field.m) == 0)
     return found if len(found) == len(polynomial) - 1 else None
+
+
+@known_answer
+def _is_right() -> bool:
+    polynomial = _recurrence(vector(6, 17, 49, 143, 421), TEST_MODULUS)  # 2^j + 5 * 3^j
+    return (_values(polynomial, vector(2, 5, 3), TEST_MODULUS) == 0).tolist() == [True, False, True]

@@ -1,8 +1,8 @@
 """Shifting a variable of a dense polynomial."""
 
-from scalingrec.field.jit import kernel
-from scalingrec.field.modular import Modulus, add, montgomery, scaled
-from scalingrec.field.prime_field import Vector
+from scalingrec.field.jit import kernel, known_answer
+from scalingrec.field.modular import TEST_MODULUS, Modulus, add, montgomery, scaled
+from scalingrec.field.prime_field import Vector, vector
 
 
 @kernel
@@ -16,3 +16,10 @@ def shift_in_place(coefficients: Vector, shifts: Vector, m: Modulus) -> None:
                 for b in range(inner):
                     moved = montgomery(coefficients[a, k + 1, b], shift, m)
                     coefficients[a, k, b] = add(coefficients[a, k, b], moved, m)
+
+
+@known_answer
+def _is_right() -> bool:
+    square = vector(0, 0, 1)
+    shift_in_place(square.reshape(1, 3, 1), vector(3), TEST_MODULUS)
+    return square.tolist() == [9, 6, 1]

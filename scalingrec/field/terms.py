@@ -8,9 +8,17 @@ from typing import Any, NamedTuple
 import flint
 import numpy as np
 
-from scalingrec.field.jit import device, kernel
-from scalingrec.field.modular import Modulus, Word, add, montgomery, scaled
-from scalingrec.field.prime_field import Field, Indices, Vector
+from scalingrec.field.jit import device, kernel, known_answer
+from scalingrec.field.modular import (
+    TEST_MODULUS,
+    TEST_PRIME,
+    Modulus,
+    Word,
+    add,
+    montgomery,
+    scaled,
+)
+from scalingrec.field.prime_field import Field, Indices, Vector, vector
 from scalingrec.field.vectors import all_scaled, power, words
 
 Multivariate = Any  # flint.nmod_mpoly
@@ -86,3 +94,10 @@ def _evaluate(exponents: Indices, coefficients: Vector, points: Vector, m: Modul
         for term in range(len(coefficients)):
             values[i] = add(values[i], _term(coefficients[term], exponents, term, bases, m), m)
     return values
+
+
+@known_answer
+def _is_right() -> bool:
+    exponents, point, m = np.array([[2, 0], [1, 3]]), vector(3, 2), TEST_MODULUS
+    total = _evaluate(exponents, vector(TEST_PRIME - 1, 5), point[None], m)
+    return monomials(exponents, point, m).tolist() == [9, 24] and total.tolist() == [-9 + 5 * 24]

@@ -2,9 +2,18 @@
 
 import numpy as np
 
-from scalingrec.field.jit import kernel
-from scalingrec.field.modular import Modulus, add, inverse, montgomery, scaled, subtract
-from scalingrec.field.prime_field import Vector
+from scalingrec.field.jit import kernel, known_answer
+from scalingrec.field.modular import (
+    TEST_MODULUS,
+    TEST_PRIME,
+    Modulus,
+    add,
+    inverse,
+    montgomery,
+    scaled,
+    subtract,
+)
+from scalingrec.field.prime_field import Vector, vector
 from scalingrec.field.vectors import words
 
 
@@ -42,3 +51,10 @@ def thiele(points: Vector, values: Vector, confirmations: int, m: Modulus) -> tu
                 bottom[k] = add(term, bottom[k - 1], m) if k else term
             top, bottom = bottom, top
     return top, bottom
+
+
+@known_answer
+def _is_right() -> bool:
+    top, bottom = thiele(vector(1, 2, 3, 5, 11), vector(6, 4, 3, 2, 1), 1, TEST_MODULUS)
+    unit = int(bottom[0])  # the fraction is 12 / (1 + t)
+    return unit > 0 and (top[0], top[1], bottom[1]) == (12 * unit % TEST_PRIME, 0, unit)

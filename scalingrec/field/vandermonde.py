@@ -11,9 +11,25 @@ from functools import cached_property
 import flint
 import numpy as np
 
-from scalingrec.field.jit import device, kernel
-from scalingrec.field.modular import Modulus, add, montgomery, scaled, subtract
-from scalingrec.field.prime_field import Field, Mask, Setback, Univariate, Vector, coefficients_of
+from scalingrec.field.jit import device, kernel, known_answer
+from scalingrec.field.modular import (
+    TEST_MODULUS,
+    TEST_PRIME,
+    Modulus,
+    add,
+    montgomery,
+    scaled,
+    subtract,
+)
+from scalingrec.field.prime_field import (
+    Field,
+    Mask,
+    Setback,
+    Univariate,
+    Vector,
+    coefficients_of,
+    vector,
+)
 from scalingrec.field.vectors import (
     all_scaled,
     divide,
@@ -245,3 +261,13 @@ def solve_linear(matrix: Vector, right: Vector, field: Field) -> Vector:
     except ZeroDivisionError:
         raise Setback("a linear system was singular") from None
     return np.array(list(map(int, solution.entries())), np.uint64)
+
+
+@known_answer
+def _is_right() -> bool:
+    nodes, m = vector(2, 3), TEST_MODULUS
+    return (
+        _annihilator(nodes, m).tolist() == [1, TEST_PRIME - 5, 6]
+        and _power_sums(vector(1, 5), nodes, 3, m).tolist() == [6, 17, 49]
+        and _solve(nodes, vector(6, 17), m).tolist() == [1, 5]
+    )

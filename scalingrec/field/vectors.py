@@ -2,9 +2,18 @@
 
 import numpy as np
 
-from scalingrec.field.jit import device, kernel
-from scalingrec.field.modular import Modulus, Word, add, inverse, montgomery, scaled
-from scalingrec.field.prime_field import Indices, Mask, Vector
+from scalingrec.field.jit import device, kernel, known_answer
+from scalingrec.field.modular import (
+    TEST_MODULUS,
+    TEST_PRIME,
+    Modulus,
+    Word,
+    add,
+    inverse,
+    montgomery,
+    scaled,
+)
+from scalingrec.field.prime_field import Indices, Mask, Vector, vector
 
 
 @device
@@ -155,3 +164,14 @@ def divide(a: Vector, b: Vector, m: Modulus, defined: Mask | None = None) -> Vec
     if defined is None:
         defined = np.ones(len(a), np.bool_)
     return divide_by_powers(a, b, np.ones(1, np.int64), defined, m)
+
+
+@known_answer
+def _is_right() -> bool:
+    a, b, m = vector(6, TEST_PRIME - 10), vector(3, TEST_PRIME - 2), TEST_MODULUS
+    return (
+        multiply(a, b, m).tolist() == [18, 20]
+        and divide(a, b, m).tolist() == [2, 5]
+        and powers(3, 3, m).tolist() == [1, 3, 9]
+        and weighted_rows(a[None], b, 2, m).tolist() == [6 * 9 - 10 * 4]
+    )

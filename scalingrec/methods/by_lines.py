@@ -13,7 +13,7 @@ from math import ceil
 
 import numpy as np
 
-from scalingrec.field.lines import solve_lines
+from scalingrec.field.columns import solve_columns
 from scalingrec.field.prime_field import Indices, Mask, Setback, Vector
 from scalingrec.field.recurrence import recurrence, roots_among
 from scalingrec.field.vandermonde import Vandermonde
@@ -96,7 +96,7 @@ class _Lines:
         steps = np.concatenate([top.steps, bottom.steps])
         table = progression(np.ones(len(steps), np.uint64), steps, len(values), m)
         strides = powers(pow(top.step, stride, self._field.prime), len(values), m)
-        if not solve_lines(
+        if not solve_columns(
             table,
             strides,
             len(top.powers),

@@ -14,8 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scalingrec.errors import LimitError
-from scalingrec.field.jit import device, kernel
-from scalingrec.field.modular import Modulus, add, inverse, modulus, montgomery, scaled
+from scalingrec.field.jit import device, kernel, known_answer
+from scalingrec.field.modular import TEST_PRIME, Modulus, add, inverse, modulus, montgomery, scaled
 from scalingrec.systems.matrix import Matrix, Positions, gather
 from scalingrec.tape.program import INVERT, MAX_TERMS, Program
 from scalingrec.tape.schedule import needed
@@ -280,3 +280,12 @@ def _product(work: _Work, left: int, right: int) -> int:
     state.values += 1
     work.starts[state.values] = state.terms
     return state.values - 1
+
+
+@known_answer
+def _is_right() -> bool:
+    """``2 * b = 6 * a`` and ``c + 5 * b = 0`` give ``c = -15 * a``."""
+    matrix = Matrix(4, np.array([0, 2, 4]), np.array([2, 1, 3, 2]), np.arange(4))
+    numbers = np.array([2, TEST_PRIME - 6, 1, 5], np.uint64)
+    solved = Elimination(matrix, np.array([3]), TEST_PRIME, numbers)
+    return (solved.columns.tolist(), solved.numbers.tolist()) == ([1], [TEST_PRIME - 15])

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scalingrec.blackbox.base import Replies
-from scalingrec.field.jit import device, kernel
-from scalingrec.field.modular import Modulus, inverse, modulus, montgomery, scaled
+from scalingrec.field.jit import device, kernel, known_answer
+from scalingrec.field.modular import TEST_PRIME, Modulus, inverse, modulus, montgomery, scaled
 from scalingrec.tape.lanes import (
     Vectors,
     Words,
@@ -17,7 +17,7 @@ from scalingrec.tape.lanes import (
     dot_4_words,
     has_vectors,
 )
-from scalingrec.tape.program import INVERT, Tape
+from scalingrec.tape.program import ENTER, FIRST_CONSTANT, INVERT, LEAVE, Tape
 
 _BLOCK = 4 * Vectors.LANES  # points that go through the tape together
 _NARROW = _BLOCK // 2  # up to this many points, single vectors are quicker than a block
@@ -170,3 +170,14 @@ def _invert(
         registers[target, lane] = montgomery(quotient, registers[scratch, lane], m)
         if factor:
             quotient = montgomery(quotient, factor, m)
+
+
+@known_answer
+def _is_right() -> bool:
+    """``(3 * x + x * x) / x`` on a whole block and on a few points, which take other loops."""
+    instructions = np.array([[0, 1, 1], [1, 2, 3], [0, INVERT, 4], [0, 4, 5], [0, 6, 6]], np.int32)
+    terms = [[0, ENTER], [0, FIRST_CONSTANT], [0, 0], [0, INVERT], [0, 1], [0, LEAVE]]
+    tape = Tape(1, 2, instructions, np.array(terms, np.int32), np.zeros(1, np.int32), (3,), ())
+    points = np.arange(_BLOCK + 3, dtype=np.uint64)[:, None] << np.uint64(57)
+    values, defined = TapeBox(tape).evaluate(TEST_PRIME, points)
+    return np.array_equal(defined, points[:, 0] > 0) and np.array_equal(values[1:], points[1:] + 3)

@@ -9,8 +9,9 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.core.registry import cpu_target
 from numba.extending import intrinsic
+
+from scalingrec.field.cache import processor_features
 
 Operand = Any  # llvmlite.ir.Value
 
@@ -20,8 +21,7 @@ _WORD, _DOUBLE_WORD = ir.IntType(64), ir.IntType(128)
 @cache
 def has_vectors() -> bool:
     """Whether the processor that numba compiles for has AVX-512 with 52-bit multiplication."""
-    features = cpu_target.target_context.codegen().magic_tuple()[2].split(",")
-    return "+avx512ifma" in features and "+avx512dq" in features
+    return {"+avx512ifma", "+avx512dq"} <= set(processor_features())
 
 
 class Words:

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from scalingrec.field.jit import kernel
-from scalingrec.tape.program import INVERT, LEAVE, Program, Tape
+from scalingrec.field.jit import kernel, known_answer
+from scalingrec.tape.program import ENTER, INVERT, LEAVE, Program, Tape
 
 ValueNumbers = NDArray[np.int32]
 
@@ -179,3 +179,15 @@ def _allocate(
         instructions[step, 1] = INVERT if terms[starts[value], 1] == INVERT else middle
         instructions[step, 2] = end
     return n_registers
+
+
+@known_answer
+def _is_right() -> bool:
+    """The tape of ``1 / (x * x)``, from a program that also has a value which is not needed."""
+    terms = np.array([[0, ENTER], [2, 2], [2, 3], [3, INVERT]], np.int32)
+    program = Program(1, np.array([0, 0, 0, 1, 2, 3, 4], np.int32), terms, (), ())
+    tape = schedule(program, np.array([5], np.int32))
+    return (tape.instructions.tolist(), tape.terms.tolist()) == (
+        [[0, 1, 1], [0, 1, 2], [0, INVERT, 3], [0, 4, 4]],
+        [[0, ENTER], [0, 0], [0, INVERT], [0, LEAVE]],
+    )

@@ -2,9 +2,19 @@
 
 import numpy as np
 
-from scalingrec.field.jit import device, kernel
-from scalingrec.field.modular import Modulus, Word, add, inverse, montgomery, scaled, subtract
-from scalingrec.field.prime_field import Indices, Mask, Vector
+from scalingrec.field.jit import device, kernel, known_answer
+from scalingrec.field.modular import (
+    TEST_MODULUS,
+    TEST_PRIME,
+    Modulus,
+    Word,
+    add,
+    inverse,
+    montgomery,
+    scaled,
+    subtract,
+)
+from scalingrec.field.prime_field import Indices, Mask, Vector, vector
 from scalingrec.field.vectors import words
 
 
@@ -43,7 +53,7 @@ def _impose(basis: Vector, slack: Vector, row: Vector, t: Word, chained: Mask, m
 
 
 @kernel
-def solve_lines(
+def solve_columns(
     table: Vector,
     steps: Vector,
     n_top: int,
@@ -57,10 +67,10 @@ def solve_lines(
     last: int,
     m: Modulus,
 ) -> bool:
-    """Fill in ``coefficients[unknown, j]`` for the lines ``j`` from ``first`` up to ``last``.
+    """Fill in ``coefficients[unknown, j]`` for the columns ``j`` from ``first`` up to ``last``.
 
     ``table[i, c]`` is power ``c`` at point ``i``; the first ``n_top`` powers are the numerator's.
-    On line ``j`` the fraction takes ``values[i, j]``, except at point 0, where all powers are 1
+    On column ``j`` the fraction takes ``values[i, j]``, except at point 0, where all powers are 1
     and numerator and denominator are ``totals[:, j]``. An unknown that is ``chained`` has the
     previous one's power times ``steps[i]``; ``chained`` ends with one more entry, which is false.
     """
@@ -109,3 +119,14 @@ def solve_lines(
         for u in range(width - 1):
             coefficients[unknown[u], j] = montgomery(basis[chain * width + u], norm, m)
     return True
+
+
+@known_answer
+def _is_right() -> bool:
+    """(14 + 10 * t) / (1 + 2 * t), from 24 / 3 at t = 1 and the values at t = 4 and -1."""
+    t, values = vector(1, 4, TEST_PRIME - 1), vector(0, 6, TEST_PRIME - 4)[:, None].copy()
+    table, found = np.column_stack([vector(1, 1, 1), t] * 2), np.zeros((4, 1), np.uint64)
+    unknown, chained = np.arange(4), np.array([False, True, False, True, False])
+    given = values, values > 0, vector(24, 3).reshape(2, 1)
+    solved = solve_columns(table, t, 2, unknown, chained, *given, found, 0, 1, TEST_MODULUS)
+    return solved and found.ravel().tolist() == [14, 10, 1, 2]
