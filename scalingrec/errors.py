@@ -1,5 +1,7 @@
 """The errors that scalingrec raises on purpose."""
 
+import signal
+
 
 class ScalingrecError(Exception):
     """The root of every error that is the input's fault or a limit's, and not a bug."""
@@ -25,6 +27,18 @@ class BudgetError(LimitError):
     """The limit on the probes was reached: the user's own choice, and no sign of bad values."""
 
 
+class CapacityError(LimitError):
+    """A fixed limit was reached, which no option raises. It is no sign of bad values either."""
+
+
+class ChangedError(ReconstructionError):
+    """The black box has computed more than one function. Its first ``sound`` probes agree."""
+
+    def __init__(self, message: str, sound: int = 0) -> None:
+        super().__init__(message)
+        self.sound = sound
+
+
 class StateError(ScalingrecError):
     """A state folder belongs to another job, or is not a state folder."""
 
@@ -39,3 +53,15 @@ class StorageError(ScalingrecError):
 
 class AwaitingReplies(ScalingrecError):
     """An offline run has written its requests, and cannot go on until they are answered."""
+
+
+class ScalingrecWarning(UserWarning):
+    """A note that the command line would print on standard error."""
+
+
+class Stopped(BaseException):
+    """A signal has ended the run."""
+
+    def __init__(self, number: int) -> None:
+        super().__init__(f"stopped by {signal.Signals(number).name}")
+        self.number = number

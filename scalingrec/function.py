@@ -5,11 +5,18 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
+from math import comb, prod
 from typing import Any
 
 import flint
 
+from scalingrec.errors import CapacityError
 from scalingrec.factoring import Polynomial, Powers, pieces, regrouped
+
+# An expanded polynomial may take so much, at so many bytes a term beside its digits. Its text
+# takes several times more.
+_MOST_BYTES, _TERM_BYTES = 2 * 10**9, 50
+_SURELY_SMALL = 1000  # terms, and powers
 
 
 def integer_ring(n_variables: int) -> Any:
@@ -56,8 +63,15 @@ class Factored:
         ordered = sorted(regrouped(factors), key=lambda pair: _Place(pair[0])) if content else []
         return cls(n_variables, content, tuple(ordered))
 
+    def check_expandable(self) -> None:
+        """Refuse a function that would not fit in memory if it were multiplied out."""
+        for sign in 1, -1:
+            powers = [(f, sign * power) for f, power in self.factors if sign * power > 0]
+            check_product(powers, "leave out --expand, and it is written in factors")
+
     def expanded(self) -> tuple[Polynomial, Polynomial]:
         """The numerator and the denominator, coprime over the integers."""
+        self.check_expandable()
         ring = integer_ring(self.n_variables)
         numerator = ring.constant(self.content.numerator)
         denominator = ring.constant(self.content.denominator)
@@ -67,6 +81,42 @@ class Factored:
             else:
                 denominator *= polynomial**-power
         return numerator, denominator
+
+
+def check_product(powers: Powers, advice: str, word_sized: bool = False) -> None:
+    """Raise an error for a product that is too large, as GMP would abort the process over it.
+
+    The terms are bounded by the ways to choose one from each factor, by the degree in each
+    variable, and by the range of the total degree.
+
+    >>> x, y = integer_ring(2).gens()
+    >>> check_product([(x + y + 1, 100_000)], "keep the factors")  # doctest: +ELLIPSIS
+    Traceback (most recent call last):
+    scalingrec.errors.CapacityError: multiplied out, an output may have 5.0e+09 terms...
+    """
+    if sum(power for _, power in powers) < 2:
+        return
+    terms = prod(comb(len(f) + power - 1, power) for f, power in powers)
+    if terms <= _SURELY_SMALL and max(power for _, power in powers) <= _SURELY_SMALL:
+        return
+    low = high = bits = 0
+    degrees = [0] * powers[0][0].context().nvars()
+    for polynomial, power in powers:
+        totals = list(map(sum, polynomial.monoms()))
+        low, high = low + power * int(min(totals)), high + power * int(max(totals))
+        degrees = [d + power * int(e) for d, e in zip(degrees, polynomial.degrees(), strict=True)]
+        bits += (
+            0 if word_sized else power * int(sum(map(abs, polynomial.coeffs())) - 1).bit_length()
+        )
+    n = sum(map(bool, degrees))
+    terms = min(
+        terms, prod(d + 1 for d in degrees), comb(high + n, n) - comb(max(low + n - 1, 0), n)
+    )
+    if terms * (bits // 8 + _TERM_BYTES) > _MOST_BYTES:
+        raise CapacityError(
+            f"multiplied out, an output may have {min(terms, 10**300):.1e} terms, and pass the "
+            f"limit of {_MOST_BYTES // 10**9} GB: {advice}"
+        )
 
 
 class _Place:

@@ -47,6 +47,20 @@ class Graph:
         """The product of ``node ** exponent`` over pairs ``(node, exponent)``."""
         return self._combination(PRODUCT, factors)
 
+    def reached(self, roots: Iterable[int]) -> list[int]:
+        """The nodes that the roots depend on, operands first."""
+        kinds, operands = self.kinds, self.operands
+        seen = set(roots)
+        waiting = list(seen)
+        while waiting:
+            node = waiting.pop()
+            if kinds[node] != VARIABLE:
+                for operand, _ in operands[node]:
+                    if operand not in seen:
+                        seen.add(operand)
+                        waiting.append(operand)
+        return sorted(seen)
+
     def rename(self, names: Mapping[str, str]) -> None:
         """Give variables other names, all at once."""
         variables = self._nodes[VARIABLE]

@@ -8,8 +8,8 @@ import numpy as np
 from scalingrec.blackbox.base import Replies
 from scalingrec.function import integer_ring
 from scalingrec.methods import run
-from scalingrec.methods.ledger import Ledger
 from scalingrec.methods.options import Observer, Options
+from scalingrec.methods.probing.ledger import Ledger
 
 
 def variables(n):

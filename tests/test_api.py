@@ -68,6 +68,8 @@ def test_errors():
 
 
 def test_a_dot_product_is_a_variable_of_that_name():
-    result = scalingrec.reconstruct("1/(p1.p2 + m)")
+    with pytest.warns(scalingrec.ScalingrecWarning, match="dot product") as caught:
+        result = scalingrec.reconstruct("1/(p1.p2 + m)")
+    assert caught[0].filename == __file__
     assert result.variables == ("m", "p1.p2")
     assert {symbol.name for symbol in result.to_sympy()[0].free_symbols} == set(result.variables)

@@ -1,37 +1,81 @@
 """A Python function as a black box."""
 
 from collections.abc import Callable, Iterable, Mapping, Set
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from operator import index
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from scalingrec.blackbox.base import Replies
+from scalingrec.blackbox.prober import Slicer
 from scalingrec.errors import EvaluatorError
 
-Function = Callable[[int, tuple[int, ...]], Any]
 _NOT_ROWS = str, bytes, Mapping, Set  # these can be iterated, but not for values in order
+_WHOLE_ROUNDS = 1 << 62
 
 
-class CallableBox:
-    """Calls ``function(prime, point)`` for one value, several, or None where it is undefined."""
+class PythonFunction(NamedTuple):
+    """``call(prime, point)`` gives one value, several, or None where the function is undefined.
 
-    def __init__(self, function: Function, n_variables: int) -> None:
-        self.n_variables = n_variables
-        self._function = function
+    If it is ``batched``, it takes an array of points and gives one such reply for each.
+    """
+
+    call: Callable[[int, Any], Any]
+    n_variables: int
+    batched: bool
+
+
+def function_prober(function: PythonFunction, batch_size: int | None, threads: int) -> Slicer:
+    box = _CallableBox(function, threads)
+    if function.batched:
+        size = threads * batch_size if batch_size else _WHOLE_ROUNDS
+        return Slicer(box, least=size, most=size)
+    return Slicer(box, least=threads)
+
+
+class _CallableBox:
+    def __init__(self, function: PythonFunction, threads: int) -> None:
+        self.n_variables = function.n_variables
+        self._function, self._threads = function, threads
         self._n_outputs: int | None = None
 
     def evaluate(self, prime: int, points: NDArray[np.uint64]) -> Replies:
-        return Replies.of([self._probe(prime, tuple(point)) for point in points.tolist()])
+        if not self._function.batched:
+            return Replies.of(self._map(partial(self._probe, prime), map(tuple, points.tolist())))
+        # Python's integers, because numpy's would overflow in silence.
+        shares = np.array_split(points.astype(object), min(self._threads, len(points)))
+        return Replies.of(
+            [r for rows in self._map(partial(self._batch, prime), shares) for r in rows]
+        )
+
+    def _map(self, work: Callable[[Any], Any], items: Iterable[Any]) -> list[Any]:
+        if self._threads == 1:
+            return list(map(work, items))
+        with ThreadPoolExecutor(self._threads) as pool:
+            return list(pool.map(work, items))
 
     def _probe(self, prime: int, point: tuple[int, ...]) -> list[int] | None:
+        return self._row(prime, point, lambda: self._function.call(prime, point))
+
+    def _batch(self, prime: int, points: NDArray[Any]) -> list[list[int] | None]:
+        asked, reply = list(map(tuple, points.tolist())), self._function.call(prime, points)
+        rows = list(reply) if _is_row(reply) else None
+        if rows is None or len(rows) != len(asked):
+            what = repr(reply) if rows is None else f"{len(rows)} rows"
+            raise EvaluatorError(f"the function returned {what} for {len(asked)} points")
+        return [
+            self._row(prime, p, lambda row=row: row) for p, row in zip(asked, rows, strict=True)
+        ]
+
+    def _row(self, prime: int, point: tuple[int, ...], ask: Callable[..., Any]) -> list[int] | None:
         try:
-            reply = self._function(prime, point)
+            reply = ask()
             if reply is None:
                 return None
-            several = isinstance(reply, Iterable) and not isinstance(reply, _NOT_ROWS)
-            row = [_residue(value, prime) for value in (reply if several else [reply])]
+            row = [_residue(value, prime) for value in (reply if _is_row(reply) else [reply])]
         except ZeroDivisionError:
             return None
         except ValueError as error:
@@ -45,6 +89,10 @@ class CallableBox:
                 f"where {self._n_outputs or 'some'} were expected"
             )
         return row
+
+
+def _is_row(reply: Any) -> bool:
+    return isinstance(reply, Iterable) and not isinstance(reply, _NOT_ROWS)
 
 
 def _residue(value: Any, prime: int) -> int:

@@ -28,7 +28,7 @@ _CONNECT_SECONDS = 15
 _sites: "weakref.WeakSet[_Site]" = weakref.WeakSet()
 
 
-class _Outcome(NamedTuple):
+class _Delivery(NamedTuple):
     events: list[Event]
     error: str | None
     seconds: float
@@ -63,7 +63,7 @@ def _topic(job: int) -> str:
     return f"scalingrec-{job}"
 
 
-def _work(site: _Site, method: str, *arguments: Any) -> _Outcome:
+def _work(site: _Site, method: str, *arguments: Any) -> _Delivery:
     """The task: one call of a prober, cut short if nobody waits for it any more."""
     worker = distributed.get_worker()
     task = worker.state.tasks[worker.get_current_task()]
@@ -78,9 +78,9 @@ def _work(site: _Site, method: str, *arguments: Any) -> _Outcome:
                 events.append(event)
     except EvaluatorError as error:
         prober.close()
-        return _Outcome(events, f"on {worker.address}, {error}", 0)
+        return _Delivery(events, f"on {worker.address}, {error}", 0)
     site.idle.append(prober)
-    return _Outcome(events, None, monotonic() - began)
+    return _Delivery(events, None, monotonic() - began)
 
 
 async def _finish(job: int) -> list[Event]:
@@ -120,10 +120,10 @@ class Cluster(Prober):
     def answer(
         self, prime: int, points: NDArray[np.uint64], n_outputs: int | None
     ) -> Iterator[Event]:
-        return self._spread(points, lambda part: ("answer", prime, part, n_outputs))
+        return self._distribute(points, lambda part: ("answer", prime, part, n_outputs))
 
     def answer_apart(self, prime: int, points: NDArray[np.uint64]) -> Iterator[Event]:
-        return self._spread(points, lambda part: ("answer_apart", prime, part))
+        return self._distribute(points, lambda part: ("answer_apart", prime, part))
 
     def finish(self) -> Iterator[Event]:
         with suppress(OSError):  # the sources stay unsealed, as after a kill
@@ -134,7 +134,7 @@ class Cluster(Prober):
         with suppress(OSError):
             self._client.close(timeout=2)
 
-    def _spread(
+    def _distribute(
         self, points: NDArray[np.uint64], call: Callable[[NDArray[np.uint64]], tuple[Any, ...]]
     ) -> Iterator[Event]:
         waiting = deque(range(len(points)))
@@ -159,28 +159,31 @@ class Cluster(Prober):
                     continue
                 rows = running.pop(future)
                 try:
-                    outcome = future.result()
+                    delivery = future.result()
                 except distributed.KilledWorker as error:
                     deaths[rows[0]] += 1
                     if deaths[rows[0]] >= ATTEMPTS:
                         raise EvaluatorError("one request keeps killing its workers") from error
                     waiting.extendleft(reversed(rows.tolist()))
                 else:
-                    yield from self._unpack(outcome, rows)
-        except (OSError, CancelledError, distributed.client.ClosedClientError) as error:
-            raise EvaluatorError(f"lost the scheduler at {self._address}") from error
+                    yield from self._unpack(delivery, rows)
         except ImportError as error:
             raise EvaluatorError(f"a worker lacks this release of scalingrec: {error}") from error
+        except Exception as error:
+            # What a closed client raises depends on the version, and may be a bare Exception.
+            if isinstance(error, OSError | CancelledError) or self._client.status != "running":
+                raise EvaluatorError(f"lost the scheduler at {self._address}") from error
+            raise
         finally:
             for future in running:
                 future.release()
 
-    def _unpack(self, outcome: _Outcome, rows: NDArray[np.intp]) -> Iterator[Event]:
-        for event in outcome.events:
+    def _unpack(self, delivery: _Delivery, rows: NDArray[np.intp]) -> Iterator[Event]:
+        for event in delivery.events:
             yield event._replace(rows=rows[event.rows]) if isinstance(event, Answers) else event
-        if outcome.error:
-            raise EvaluatorError(outcome.error)
-        self._pace = (self._pace + outcome.seconds / len(rows)) / 2
+        if delivery.error:
+            raise EvaluatorError(delivery.error)
+        self._pace = (self._pace + delivery.seconds / len(rows)) / 2
 
     def _hear(self) -> Iterator[Event]:
         """What the workers' probers have remarked, each text once."""

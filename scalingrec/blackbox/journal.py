@@ -1,13 +1,16 @@
 """The records that a job's history is made of, and their bytes. docs/state.md has the format."""
 
+import io
 import json
 import os
 import struct
+import tempfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import Any, Protocol
+from typing import IO, Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,48 +18,76 @@ from numpy.typing import NDArray
 from scalingrec.blackbox.base import Replies
 from scalingrec.files import storing
 
+Reader = Callable[[int, int], bytes]  # so many bytes from an offset
+
 _MARK = b"\xa7SRj"
-_FRAME = struct.Struct("<4sIQ")  # mark, CRC-32 of the body, length of the body
+_HEADER = struct.Struct("<4sIQ")  # mark, CRC-32 of the body, length of the body
 _BLOCK = struct.Struct("<8sQQIIII")  # tag, source, prime, probes, variables, outputs, columns
 _TAG = b"probes\0\0"
+_WORD = 8  # bytes
+_SEARCH_BYTES = 1 << 20  # read at a time in search of the next mark
+_SCRATCH_IN_MEMORY = 1 << 25  # bytes
 
 
 @dataclass(slots=True)
 class Block:
-    """Consecutive answers of one source. Outputs that are zero throughout take no room."""
+    """Consecutive answers of one source. Outputs that are zero throughout are left out.
+
+    Only the points stay in memory. The values are read from the record when they are wanted.
+    """
 
     source: int
     prime: int
-    n_variables: int
     n_outputs: int  # zero if no point is defined
-    columns: NDArray[np.uint64]
-    table: NDArray[np.uint64]  # per probe: the point, 1 if defined, the values in `columns`
+    n_columns: int  # the outputs that are stored
+    head: NDArray[np.uint64]  # per probe: the point, and 1 if it is defined
+    read: Reader
+    start: int  # the offset of the stored outputs' indices, which the table of probes follows
 
     @classmethod
     def of(cls, source: int, prime: int, points: NDArray[np.uint64], replies: Replies) -> "Block":
         defined = replies.defined[:, None]
         values = replies.values * defined
         columns = np.flatnonzero(values.any(axis=0))
-        table = np.concatenate((points, defined, values[:, columns]), axis=1, dtype="<u8")
-        n_outputs = values.shape[1] if defined.any() else 0
-        return cls(source, prime, points.shape[1], n_outputs, columns.astype("<u8"), table)
+        head = np.concatenate((points, defined), axis=1, dtype="<u8")
+        table = np.concatenate((head, values[:, columns]), axis=1, dtype="<u8")
+        read = _reader(io.BytesIO(columns.astype("<u8").tobytes() + table.tobytes()))
+        return cls(
+            source, prime, values.shape[1] * bool(defined.any()), len(columns), head, read, 0
+        )
 
     def __len__(self) -> int:
-        return len(self.table)
+        return len(self.head)
+
+    @property
+    def n_variables(self) -> int:
+        return int(self.head.shape[1]) - 1
 
     @property
     def points(self) -> NDArray[np.uint64]:
-        return self.table[:, : self.n_variables]
+        return self.head[:, :-1]
 
     @property
-    def defined(self) -> NDArray[np.uint64]:
-        return self.table[:, self.n_variables]
+    def defined(self) -> NDArray[np.bool_]:
+        return self.head[:, -1] != 0
 
-    def replies(self, rows: list[int]) -> Replies:
-        table = self.table[rows]
-        values = np.zeros((len(rows), self.n_outputs), np.uint64)
-        values[:, self.columns] = table[:, self.n_variables + 1 :]
-        return Replies(values, table[:, self.n_variables] != 0)
+    @property
+    def width(self) -> int:
+        """The words of one probe in the record."""
+        return self.n_variables + 1 + self.n_columns
+
+    def replies(self, rows: list[int] | None = None) -> Replies:
+        """The answers to these probes, or to all."""
+        chosen = np.arange(len(self)) if rows is None else np.array(rows)
+        first, count = int(chosen.min()), int(np.ptp(chosen)) + 1
+        table = self._words(self.n_columns + first * self.width, count * self.width)
+        values = np.zeros((len(chosen), self.n_outputs), np.uint64)
+        stored = table.reshape(count, self.width)[chosen - first, self.n_variables + 1 :]
+        values[:, self._words(0, self.n_columns)] = stored
+        return Replies(values, self.head[chosen, -1] != 0)
+
+    def _words(self, first: int, count: int) -> NDArray[np.uint64]:
+        return np.frombuffer(self.read(self.start + _WORD * first, _WORD * count), "<u8")
 
 
 Record = Block | dict[str, Any]
@@ -70,31 +101,78 @@ class Journal(Protocol):
 
 def encode(record: Record) -> bytes:
     if isinstance(record, Block):
-        sizes = len(record), record.n_variables, record.n_outputs, len(record.columns)
-        head = _BLOCK.pack(_TAG, record.source, record.prime, *sizes)
-        body = head + record.columns.tobytes() + record.table.tobytes()
+        sizes = len(record), record.n_variables, record.n_outputs, record.n_columns
+        words = record.read(record.start, _WORD * (record.n_columns + len(record) * record.width))
+        body = _BLOCK.pack(_TAG, record.source, record.prime, *sizes) + words
     else:
         body = json.dumps(record, separators=(",", ":")).encode()
-    return _FRAME.pack(_MARK, zlib.crc32(body), len(body)) + body
+    return _HEADER.pack(_MARK, zlib.crc32(body), len(body)) + body
 
 
-def decode(data: bytes) -> Iterator[Record]:
-    """Every record that is whole. After damage, reading goes on at the next mark."""
-    start = data.find(_MARK)
-    while 0 <= start <= len(data) - _FRAME.size:
-        _, checksum, length = _FRAME.unpack_from(data, start)
-        body = memoryview(data)[start + _FRAME.size :][:length]
-        whole = 0 < length == len(body) and zlib.crc32(body) == checksum
-        if whole:
-            yield _block(body) if body[: len(_TAG)] == _TAG else json.loads(bytes(body))
-        start = data.find(_MARK, start + (_FRAME.size + length if whole else 1))
+def decode(file: IO[bytes], read: Reader | None = None) -> Iterator[Record]:
+    """Every record that is whole. After damage, reading goes on at the next mark.
+
+    Blocks get their values through ``read``, if the file will not stay open.
+    """
+    size, now, start = file.seek(0, os.SEEK_END), _reader(file), 0
+    while start <= size - _HEADER.size:
+        mark, checksum, length = _HEADER.unpack(now(start, _HEADER.size))
+        offset = start + _HEADER.size
+        body = now(offset, length) if mark == _MARK and length <= size - offset else b""
+        if body and zlib.crc32(body) == checksum:
+            yield _block(body, read or now, offset) if body.startswith(_TAG) else json.loads(body)
+            start = offset + length
+        else:
+            found = now(start + 1, _SEARCH_BYTES + len(_MARK)).find(_MARK)
+            start += 1 + (found if found >= 0 else _SEARCH_BYTES)
 
 
-def _block(body: memoryview) -> Block:
+def _block(body: bytes, read: Reader, offset: int) -> Block:
     _, source, prime, count, n_variables, n_outputs, n_columns = _BLOCK.unpack_from(body)
-    words = np.frombuffer(body, "<u8", offset=_BLOCK.size)
-    table = words[n_columns:].reshape(count, n_variables + 1 + n_columns)
-    return Block(source, prime, n_variables, n_outputs, words[:n_columns], table)
+    words = np.frombuffer(body, "<u8", offset=_BLOCK.size + _WORD * n_columns)
+    head = words.reshape(count, n_variables + 1 + n_columns)[:, : n_variables + 1].copy()
+    return Block(source, prime, n_outputs, n_columns, head, read, offset + _BLOCK.size)
+
+
+def _reader(file: IO[bytes]) -> Reader:
+    def read(offset: int, size: int) -> bytes:
+        file.seek(offset)
+        return file.read(size)
+
+    return read
+
+
+def _read_file(path: Path, offset: int, size: int) -> bytes:
+    with path.open("rb") as file:
+        return _reader(file)(offset, size)
+
+
+def _move(record: Record, read: Reader, offset: int) -> None:
+    """Have a block that was written at this offset let go of its values."""
+    if isinstance(record, Block):
+        record.read, record.start = read, offset + _HEADER.size + _BLOCK.size
+
+
+class ScratchJournal:
+    """The history of a run with no state folder: in memory, or in a nameless file if it is long."""
+
+    def __init__(self) -> None:
+        self._file: Any = tempfile.SpooledTemporaryFile(_SCRATCH_IN_MEMORY)  # noqa: SIM115
+        self._read = _reader(self._file)
+
+    def __iter__(self) -> Iterator[Record]:
+        return decode(self._file)
+
+    def append(self, record: Record) -> None:
+        with storing("the evaluator's replies to the temporary folder ($TMPDIR)"):
+            data, offset = encode(record), self._file.seek(0, os.SEEK_END)
+            self._file.write(data)
+            self._file.flush()
+        _move(record, self._read, offset)
+
+    def close(self) -> None:
+        with storing("to the temporary folder ($TMPDIR)"):
+            self._file.close()
 
 
 class FileJournal:
@@ -111,17 +189,22 @@ class FileJournal:
 
     def __iter__(self) -> Iterator[Record]:
         for path in self.paths():
-            yield from decode(path.read_bytes())
+            with path.open("rb") as file:
+                yield from decode(file, partial(_read_file, path))
 
     def append(self, record: Record) -> None:
         data = memoryview(encode(record))
         if self._file is None:
-            self._file = self._create()
+            self._file, self._size = self._create(), 0
+            self._read_own = partial(_read_file, self._path)
         with storing(self._path):
             if self._failure:
                 raise self._failure
+            offset = self._size
             while data:
-                data = data[os.write(self._file, data) :]
+                written = os.write(self._file, data)
+                data, self._size = data[written:], self._size + written
+        _move(record, self._read_own, offset)
 
     def sync(self) -> None:
         """Push to the disk, from any thread. A failure is raised by the next `append`."""

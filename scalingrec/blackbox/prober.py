@@ -89,10 +89,11 @@ class Slicer(Prober):
     """Runs a box in this process, in slices short enough to be stored, shown and interrupted."""
 
     SECONDS = 0.2
+    WORDS = 1 << 21  # the most values in a slice, which bounds the memory that it takes
 
-    def __init__(self, box: BlackBox) -> None:
-        self._box = box
-        self._size = 64
+    def __init__(self, box: BlackBox, least: int = 64, most: int | None = None) -> None:
+        self._box, self._least, self._most = box, least, most
+        self._size = least
 
     def answer(
         self, prime: int, points: NDArray[np.uint64], n_outputs: int | None
@@ -103,6 +104,7 @@ class Slicer(Prober):
             replies = self._box.evaluate(prime, part)
             fitting = int(len(part) * self.SECONDS / max(perf_counter() - began, 1e-9))
             if len(part) == self._size:
-                self._size = max(64, min(fitting, 16 * self._size))
+                most = self._most or self.WORDS // max(1, replies.values.shape[1])
+                self._size = max(self._least, min(fitting, 16 * self._size, most))
             yield Answers(IN_PROCESS, np.arange(start, start + len(part)), replies)
             start += len(part)

@@ -23,21 +23,25 @@ class History:
         self.sources: dict[int, list[Block]] = defaultdict(list)
         self.settled = {IN_PROCESS}  # sources whose replies are known to be in their places
         self.doubted: dict[int, str] = {}
-        self.finished: dict[int, dict[str, Any]] = {}
+        self.finished: set[int] = set()
         self._stalled: set[int] = set()
-        blocks = []
+        self._blocks: list[Block] = []
         for record in records:
-            if isinstance(record, Block):
-                blocks.append(record)
-                self.sources[record.source].append(record)
-                self._stalled.discard(record.source)
-            else:
-                self._apply(record)
+            self.add(record)
+        # A run that is still going waits for its own stalled sources.
         self.doubted = dict.fromkeys(self._stalled, "it fell silent") | self.doubted
-        self.blocks = [block for block in blocks if len(block)]
 
-    def _apply(self, record: dict[str, Any]) -> None:
+    @property
+    def blocks(self) -> list[Block]:
+        """In order of arrival."""
+        return [block for block in self._blocks if len(block)]
+
+    def add(self, record: Record) -> None:
         match record:
+            case Block(source=source):
+                self._blocks.append(record)
+                self.sources[source].append(record)
+                self._stalled.discard(source)
             case {"sealed": source}:
                 self.settled.add(source)
             case {"doubted": source, "reason": reason}:
@@ -46,7 +50,7 @@ class History:
                 self._stalled.add(source)
             case {"cut": source, "keep": keep}:
                 for block in self.sources[source]:
-                    block.table = block.table[:keep]
+                    block.head = block.head[:keep]
                     keep -= len(block)
                 self.doubted.pop(source, None)
                 self._stalled.discard(source)
@@ -54,7 +58,7 @@ class History:
             case {"finished": None}:
                 self.finished.clear()
             case {"finished": output}:
-                self.finished[output] = record
+                self.finished.add(output)
 
     def probes(self, source: int | None = None) -> list[Probe]:
         """One source's probes, or all, in order of arrival."""
@@ -72,24 +76,24 @@ class Store:
     """
 
     def __init__(self, journal: Journal) -> None:
-        self._journal = journal
+        self._journal, self.history = journal, History(journal)
         self.restart()
 
     def restart(self) -> None:
         """Begin a pass: all that is stored can be recalled again."""
-        history = self.history()
+        history = self.history
         probes = history.trusted()
         self.size = sum(map(len, history.blocks))
         self.doubted = self.withholds = bool(history.doubted)
         self.n_outputs = next((block.n_outputs for block, _ in probes if block.n_outputs), None)
-        self._n_defined = sum(1 for block, row in probes if block.defined[row])
-        self._finished = history.finished
+        self._n_defined = sum(1 for block, row in probes if block.head[row, -1])
         self._unserved: dict[tuple[int, bytes], list[Probe]] = defaultdict(list)
         for block, row in reversed(probes):
             self._unserved[block.prime, block.points[row].tobytes()].append((block, row))
 
-    def history(self) -> History:
-        return History(self._journal)
+    def _record(self, record: Record) -> None:
+        self._journal.append(record)
+        self.history.add(record)
 
     def recall(self, prime: int, points: NDArray[np.uint64]) -> Iterator[tuple[list[int], Replies]]:
         """Rows of ``points`` that are answered already, with their answers."""
@@ -108,7 +112,7 @@ class Store:
 
     def add(self, source: int, prime: int, points: NDArray[np.uint64], replies: Replies) -> None:
         block = Block.of(source, prime, points, replies)
-        self._journal.append(block)
+        self._record(block)
         self.size += len(block)
         self._n_defined += replies.defined.tolist().count(True)
         self.n_outputs = self.n_outputs or block.n_outputs or None
@@ -117,27 +121,27 @@ class Store:
         """The source of the only reply with values, if there is just one: it may have too few."""
         if self._n_defined != 1:
             return None
-        return next((b.source for b, _ in self.history().trusted() if b.n_outputs), None)
+        return next((b.source for b, _ in self.history.trusted() if b.n_outputs), None)
 
     def seal(self, source: int) -> None:
-        self._journal.append({"sealed": source})
+        self._record({"sealed": source})
 
     def doubt(self, source: int, reason: str) -> None:
         """Keep a source's answers from being served until they have been `cut`."""
-        self._journal.append({"doubted": source, "reason": reason})
+        self._record({"doubted": source, "reason": reason})
         self.doubted = True
 
     def stall(self, source: int) -> None:
         """Have a later run doubt a source, unless it answers again first."""
-        self._journal.append({"stalled": source})
+        self._record({"stalled": source})
 
     def cut(self, source: int, keep: int) -> None:
         """Vouch for a source's first answers, and drop the others."""
-        self._journal.append({"cut": source, "keep": keep})
+        self._record({"cut": source, "keep": keep})
 
     def rewind(self, keep: int) -> None:
         """Drop all but the first probes, and the outputs that may rest on the others."""
-        history = self.history()
+        history = self.history
         kept = Counter(block.source for block, _ in history.probes()[:keep])
         self.drop_finished()
         for source, blocks in history.sources.items():
@@ -146,16 +150,20 @@ class Store:
         self.restart()
 
     def finish(self, output: int, function: Factored) -> None:
-        if output not in self._finished:
-            self._finished[output] = {"finished": output, **_function_record(function)}
-            self._journal.append(self._finished[output])
+        if output not in self.history.finished:
+            self._journal.append({"finished": output, **_function_record(function)})
+            self.history.finished.add(output)
 
     def drop_finished(self) -> None:
-        self._journal.append({"finished": None})
-        self._finished = {}
+        self._record({"finished": None})
 
     def finished(self) -> dict[int, Factored]:
-        return {output: _function(record) for output, record in self._finished.items()}
+        """The outputs that earlier runs have finished, read from the journal again."""
+        wanted, functions = self.history.finished, {}
+        for record in self._journal if wanted else ():
+            if isinstance(record, dict) and record.get("finished") in wanted:
+                functions[record["finished"]] = _function(record)
+        return functions
 
 
 # Hexadecimal, because Python refuses to convert very long decimal numbers.

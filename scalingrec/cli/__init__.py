@@ -1,7 +1,4 @@
-"""The command line: the only code that prints.
-
-Modules that define commands import nothing heavy at their top, so that ``--help`` is instant.
-"""
+"""The command line: it parses options, prints, and turns signals and errors into exit statuses."""
 
 from scalingrec.cli.main import main
 

@@ -4,10 +4,13 @@ import os
 import signal
 import sys
 import threading
+from time import monotonic
 from typing import Any, NoReturn
 
 from scalingrec import errors
+from scalingrec.errors import Stopped
 
+STARTED = monotonic()  # before the heavy imports
 DIFFERENT, BUG, SIGNAL = 1, 70, 128
 
 # A class stands before its base.
@@ -23,14 +26,6 @@ STATUSES: dict[type[BaseException], int] = {
     MemoryError: 9,
     errors.AwaitingReplies: 75,
 }
-
-
-class Stopped(BaseException):
-    """A signal has ended the run."""
-
-    def __init__(self, number: int) -> None:
-        super().__init__(f"stopped by {signal.Signals(number).name}")
-        self.number = number
 
 
 def stop_on_signals() -> None:

@@ -10,20 +10,15 @@ from typing import NoReturn
 
 import click
 
-from scalingrec.cli import exits
-from scalingrec.cli.check import check
-from scalingrec.cli.degrees import degrees
-from scalingrec.cli.evaluate import evaluate
-from scalingrec.cli.folder import rewind, status
-from scalingrec.cli.reconstruct import reconstruct
-from scalingrec.cli.solve import solve
+from scalingrec import __version__
+from scalingrec.cli import commands, exits
 
 
 @click.group(
-    commands=(reconstruct, solve, degrees, evaluate, check, status, rewind),
+    commands=commands.ALL,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-@click.version_option(package_name="scalingrec", prog_name="scalingrec")
+@click.version_option(__version__, prog_name="scalingrec")
 def scalingrec() -> None:
     """Recover exact rational functions from black-box evaluations over finite fields."""
 

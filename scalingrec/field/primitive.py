@@ -7,7 +7,7 @@ from math import gcd
 import numpy as np
 
 from scalingrec.field.lattice import MARGIN, common_denominator
-from scalingrec.field.rationals import Integers, Rationals, spread
+from scalingrec.field.rationals import Integers, Rationals, evenly_spaced
 
 _LONG = 64  # entries from which a sample is tried first
 _GAP = 16  # bits
@@ -28,7 +28,7 @@ def primitive_multiple(residues: list[int], modulus: int) -> tuple[list[int], in
         return None
     reciprocal = pow(residues[pivot], -1, modulus)
     ratios = np.array(residues[:pivot] + residues[pivot + 1 :], object) * reciprocal % modulus
-    if len(ratios) > _LONG and not Rationals(spread(ratios), modulus).complete:
+    if len(ratios) > _LONG and not Rationals(evenly_spaced(ratios), modulus).complete:
         return None
     guess = Rationals(ratios, modulus)
     if not guess.complete:
@@ -51,5 +51,5 @@ def _stand_out(integers: list[int], denominator: int, ratios: Integers, modulus:
     if max([denominator, *sizes]) ** 2 << MARGIN < modulus or not integers:
         return True
     extremes = ratios[[sizes.index(max(sizes)), sizes.index(min(sizes))]]
-    sample = list(dict.fromkeys([*extremes, *spread(ratios)]))
+    sample = list(dict.fromkeys([*extremes, *evenly_spaced(ratios)]))
     return max(sizes) < modulus and common_denominator(sample, modulus, _GAP) is not None

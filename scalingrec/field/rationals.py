@@ -121,7 +121,7 @@ class Rationals:
         """What the common denominator still lacks, by a few unsettled entries; else 1."""
         places = np.flatnonzero(~self.settled)
         # The ends of a polynomial tend to have the shortest coefficients.
-        groups = [places[:_SAMPLE], places[-_SAMPLE:], spread(places)]
+        groups = [places[:_SAMPLE], places[-_SAMPLE:], evenly_spaced(places)]
         samples = [
             (self.residues[group] * self._denominator % self.modulus).tolist()
             for group in groups[: 3 if len(places) > _SAMPLE else 1]
@@ -166,7 +166,7 @@ class Rationals:
                 self._tops[place], self._bottoms[place] = fraction.as_integer_ratio()
 
 
-def spread(places: NDArray[Any]) -> NDArray[Any]:
+def evenly_spaced(places: NDArray[Any]) -> NDArray[Any]:
     """A sample from end to end."""
     if len(places) <= _SAMPLE:
         return places

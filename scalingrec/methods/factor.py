@@ -11,7 +11,7 @@ from math import prod
 
 import numpy as np
 
-from scalingrec.factoring import HIGHEST_FACTORED
+from scalingrec.factoring import HIGHEST_FACTORED, factors_of
 from scalingrec.field.prime_field import Field, Indices
 from scalingrec.field.primes import descending_primes
 from scalingrec.field.primitive import primitive_multiple
@@ -70,8 +70,8 @@ def split(polynomial: Multivariate, field: Field) -> dict[Factor, int]:
     """The factors of an image and their powers, each lifted by itself where that succeeds."""
     if polynomial.total_degree() > HIGHEST_FACTORED:
         return {Factor.lifted(Terms.of(polynomial), field): 1}
-    parts = polynomial.factor()[1]
-    return recombined({Factor.lifted(Terms.of(p), field): int(k) for p, k in parts}, field)
+    parts = factors_of(polynomial)
+    return recombined({Factor.lifted(Terms.of(p), field): k for p, k in parts}, field)
 
 
 def in_pieces(factor: Factor) -> dict[Factor, int]:

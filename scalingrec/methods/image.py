@@ -7,7 +7,7 @@ from typing import NamedTuple
 from scalingrec.field.prime_field import Setback
 from scalingrec.field.terms import Terms
 from scalingrec.field.vectors import multiply
-from scalingrec.methods.track import Quotient, Task, Track
+from scalingrec.methods.probing.track import Quotient, Task, Track
 
 
 class Image(NamedTuple):

@@ -48,5 +48,11 @@ class Observer:
     def round(self, stage: str, prime: int, probes: int, ahead: int | None) -> None:
         """A batch is about to be sent; about ``ahead`` more will follow in this stage, if known."""
 
+    def doubt(self) -> None:
+        """The values have not fitted together as they should, which may be bad luck."""
+
+    def retry(self, attempt: int, n_outputs: int | None, reason: str) -> None:
+        """An attempt, counted from 1, begins for so many outputs, as the one before has failed."""
+
     def finished(self, output: int, function: Factored) -> None:
         """An output has passed its final check."""

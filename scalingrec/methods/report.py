@@ -10,10 +10,12 @@ import flint
 from scalingrec.field.prime_field import Field
 from scalingrec.function import Factored
 from scalingrec.methods.factor import recombined
-from scalingrec.methods.plan import Plan
-from scalingrec.methods.profile import Profile
-from scalingrec.methods.scaling import choose_powers
-from scalingrec.methods.shape import Shape
+from scalingrec.methods.interpolation.scaling import choose_powers
+from scalingrec.methods.plans import Plan, SparsePlan
+from scalingrec.methods.probing.sampling import Sampling
+from scalingrec.methods.survey.profile import Profile
+from scalingrec.methods.survey.slices import Survey
+from scalingrec.methods.survey.support import BoundedSupport
 
 
 @dataclass(frozen=True)
@@ -56,10 +58,23 @@ class Report:
     scaling_probes: int  # a prime, by `--method scaling`
     method: str  # the one that would run: "scaling" or "sparse"
     estimated_probes: int  # about the most that its first prime takes, after the survey
-    order: list[int]  # in which it takes the variables
+    order: tuple[int, ...]  # in which it takes the variables
 
 
-def describe(profile: Profile, shapes: list[Shape], field: Field) -> OutputReport:
+def report_on(survey: Survey, plan: Plan | None, sampling: Sampling) -> Report:
+    """The report on a survey and its plan, which is None for the plain scaling method."""
+    field, profiles = sampling.field, survey.profiles
+    bounding = plan or SparsePlan(profiles, sampling, homogeneity=True)
+    outputs: list[OutputReport | None] = [None] * survey.n_outputs
+    for profile in profiles:
+        outputs[profile.output] = _describe(profile, bounding.supports(profile, field), field)
+    scaling = choose_powers([profile.highest for profile in profiles], sampling.n_variables)
+    probes = max((scaling.probes(profile.highest, field) for profile in profiles), default=0)
+    chosen = (plan.name, plan.probes, plan.order) if plan else ("scaling", probes, scaling.order)
+    return Report(outputs, list(scaling.powers), probes, *chosen)
+
+
+def _describe(profile: Profile, supports: list[BoundedSupport], field: Field) -> OutputReport:
     n = len(profile.strides)
     sides = []
     for k, sign in enumerate((1, -1)):
@@ -82,32 +97,19 @@ def describe(profile: Profile, shapes: list[Shape], field: Field) -> OutputRepor
         sides[1],
         profile.strides,
         Factored.of_pieces(n, Fraction(1), factors),
-        _homogeneities(shapes),
+        _homogeneities(supports),
         list(scaling.powers),
-        scaling.probes(profile.highest),
-        sum(shape.size() for shape in shapes),
+        scaling.probes(profile.highest, field),
+        sum(support.size() for support in supports),
     )
 
 
-def _homogeneities(shapes: list[Shape]) -> list[Homogeneity]:
+def _homogeneities(supports: list[BoundedSupport]) -> list[Homogeneity]:
     """Those that numerator and denominator share, without any that follows from the others."""
     found: list[Homogeneity] = []
-    for weights in (bound.weights for shape in shapes for bound in shape.homogeneities):
-        top, bottom = (shape.degree_under(weights) for shape in shapes)
+    for weights in (bound.weights for support in supports for bound in support.homogeneities):
+        top, bottom = (support.degree_under(weights) for support in supports)
         rank = flint.fmpz_mat([*(known.weights for known in found), list(weights)]).rank()
         if top is not None and bottom is not None and rank > len(found):
             found.append(Homogeneity(list(weights), top - bottom))
     return found
-
-
-def summarise(outputs: list[OutputReport | None], plan: Plan) -> Report:
-    degrees = [(o.numerator.highest, o.denominator.highest) for o in outputs if o]
-    scaling = choose_powers(degrees, len(plan.order))
-    return Report(
-        outputs,
-        list(scaling.powers),
-        max(map(scaling.probes, degrees), default=0),
-        "scaling" if plan.scaling else "sparse",
-        plan.probes,
-        list(plan.scaling.order if plan.scaling else plan.order),
-    )

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
 from scalingrec.blackbox.base import BlackBox
@@ -11,12 +9,13 @@ from scalingrec.errors import InputError, LimitError, ReconstructionError
 from scalingrec.field.prime_field import Setback
 from scalingrec.function import Factored
 from scalingrec.methods.attempt import Attempt, Outcome
-from scalingrec.methods.dispatcher import Dispatcher
-from scalingrec.methods.ledger import Ledger
+from scalingrec.methods.method import BY_NAME
 from scalingrec.methods.options import Observer, Options
-from scalingrec.methods.primes import Primes
-from scalingrec.methods.report import OutputReport, Report, describe, summarise
-from scalingrec.methods.track import Undefined
+from scalingrec.methods.probing.dispatcher import Dispatcher
+from scalingrec.methods.probing.ledger import Ledger
+from scalingrec.methods.probing.prime_sequence import PrimeSequence
+from scalingrec.methods.probing.track import Undefined
+from scalingrec.methods.report import Report, report_on
 
 _SUSPICION = "the black box is not a rational function, or it is not deterministic"
 _COMPARED_POINTS = 4
@@ -36,7 +35,7 @@ def reconstruct(
     from the third attempt on every other time without shortcuts.
     """
     dispatcher = Dispatcher(box, observer, ledger or Ledger(), options.max_probes)
-    primes = Primes(options, box.n_variables)
+    primes = PrimeSequence(options, box.n_variables)
     outcomes: dict[int, Outcome] = {}
     wanted: list[int] | None = None  # all; a box need not know how many before it has answered
 
@@ -45,26 +44,39 @@ def reconstruct(
         if isinstance(outcome, Factored):
             observer.finished(output, outcome)
 
+    setback: Setback | None = None
     for number in range(_attempts(options)):
+        _announce(dispatcher, wanted, setback)
         primes.begin(number)
-        attempt = Attempt(dispatcher, primes, options, shortcuts=number == 0 or number % 2 == 1)
+        shortcuts = number == 0 or number % 2 == 1
+        method = BY_NAME[options.method](dispatcher, primes.sampling(0), options, shortcuts)
         try:
-            survey = attempt.survey(wanted)
+            survey = method.survey(wanted)
             wanted = wanted or list(range(survey.n_outputs))
             for output, variable in survey.too_high.items():
                 outcomes[output] = _too_high(options, variable)
-            attempt.finish(survey, report)
+            Attempt(dispatcher, primes, options, method).finish(survey, report)
         except Setback as error:
             if wanted is None:
                 setback = error
                 continue
             outcomes |= {o: error for o in wanted if isinstance(outcomes.get(o, error), Setback)}
-        wanted = [output for output in wanted if isinstance(outcomes[output], Setback)]
-        if not wanted:
+        setbacks = {o: outcome for o in wanted if isinstance(outcome := outcomes[o], Setback)}
+        if not setbacks:
             break
+        wanted, setback = list(setbacks), next(iter(setbacks.values()))
     if wanted is None:
+        assert setback
         raise _given_up(options, setback)
     return [_result(outcomes, output, options) for output in range(len(outcomes))]
+
+
+def _announce(dispatcher: Dispatcher, outputs: list[int] | None, setback: Setback | None) -> None:
+    """Count an attempt, and tell of it if a setback has made it necessary."""
+    dispatcher.ledger.attempts += 1
+    if setback:
+        n_outputs = None if outputs is None else len(outputs)
+        dispatcher.observer.retry(dispatcher.ledger.attempts, n_outputs, str(setback))
 
 
 def _result(outcomes: dict[int, Outcome], output: int, options: Options) -> Factored:
@@ -72,9 +84,7 @@ def _result(outcomes: dict[int, Outcome], output: int, options: Options) -> Fact
     if isinstance(outcome, Factored):
         return outcome
     error = outcome if isinstance(outcome, LimitError) else _given_up(options, outcome)
-    if isinstance(outcome, Undefined) and options.method != "scaling":
-        # A row of sparse interpolation holds variables fixed, and the curve of scaling does not.
-        advice = "if it refuses many values of a variable, try --method scaling"
+    if isinstance(outcome, Undefined) and (advice := BY_NAME[options.method].if_undefined):
         error = ReconstructionError(f"{error}; {advice}")
     raise _placed(error, output, len(outcomes))
 
@@ -106,27 +116,20 @@ def degrees(
 ) -> Report:
     """Survey the box. No check follows, so the prime is a random one, which is rarely unlucky."""
     dispatcher = Dispatcher(box, observer, ledger or Ledger(), options.max_probes)
-    primes = Primes(options, box.n_variables)
-    surveying = replace(options, method="auto") if options.method == "scaling" else options
+    primes = PrimeSequence(options, box.n_variables)
+    setback: Setback | None = None
     for number in range(1, _attempts(options) + 1):
+        _announce(dispatcher, None, setback)
         primes.begin(number)
-        attempt = Attempt(dispatcher, primes, surveying, shortcuts=True)
+        method = BY_NAME[options.method](dispatcher, primes.sampling(0), options, True)
         try:
-            survey = attempt.survey(None)
+            survey, plan = method.preview()
             for output, variable in survey.too_high.items():
                 raise _placed(_too_high(options, variable), output, survey.n_outputs)
-            plan = attempt.plan(survey.profiles, insist_on_line=True)
-            field = primes.frame(0).field
-            outputs: list[OutputReport | None] = [None] * survey.n_outputs
-            for profile in survey.profiles:
-                outputs[profile.output] = describe(profile, plan.shapes(profile, field), field)
+            return report_on(survey, plan, method.sampling)
         except Setback as error:
             setback = error
-            continue
-        report = summarise(outputs, plan)
-        if options.method == "scaling":
-            return replace(report, method="scaling", estimated_probes=report.scaling_probes)
-        return report
+    assert setback
     raise _given_up(options, setback)
 
 
@@ -142,7 +145,7 @@ def check(
     Only the probes of ``box`` are counted. Where it has a value and ``other`` has none, all differ.
     """
     dispatcher = Dispatcher(box, observer, ledger or Ledger(), options.max_probes)
-    primes = Primes(options, box.n_variables)
+    primes = PrimeSequence(options, box.n_variables)
     different: set[int] = set()
     compared = 0
     for k in range(_attempts(options)):

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from scalingrec.errors import LimitError
+from scalingrec.errors import CapacityError
 from scalingrec.field.jit import device, kernel, known_answer
 from scalingrec.field.modular import TEST_PRIME, Modulus, add, inverse, modulus, montgomery, scaled
 from scalingrec.systems.matrix import Matrix, Positions, gather
@@ -133,7 +133,7 @@ def _make_space(work: _Work) -> _Work:
     state, rows = work.state[0], work.rows
     wanted = state["wanted"] + len(rows)  # so that this pass over all rows is rare
     if state["terms"] + wanted > _MOST_TERMS:
-        raise LimitError("the elimination takes more than a billion operations, which is the limit")
+        raise CapacityError("the elimination takes more than the limit of a billion operations")
     bounds, live = gather(rows["begin"], rows["end"])
     rows["begin"], rows["end"], state["entries"] = bounds[:-1], bounds[1:], len(live)
     return work._replace(

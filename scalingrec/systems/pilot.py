@@ -27,7 +27,7 @@ class Recording:
     starts: Positions
     columns: Positions
     pivots: NDArray[np.bool_]  # for each column, whether the system reduces it
-    n_needed: int  # equations
+    needed: Matrix  # the equations that the answers follow from
 
 
 @dataclass(frozen=True)
@@ -91,7 +91,7 @@ class Pilot:
         solution = self._solve(needed, queries, sample, self._symbols)
         starts, terms = solution.written
         tape = schedule(self._symbols.program._replace(starts=starts, terms=terms), solution.values)
-        return Recording(tape, solution.starts, solution.columns, pilot.pivots, needed.n_rows)
+        return Recording(tape, solution.starts, solution.columns, pilot.pivots, needed)
 
     def _solve(
         self, matrix: Matrix, queries: Positions, sample: _Trial, symbols: Symbols | None = None

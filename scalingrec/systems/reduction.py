@@ -1,15 +1,18 @@
 """From equations to rules: each target as a sum over masters, whose coefficients a tape gives."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
+from scalingrec.reference import Element, RandomPoint
 from scalingrec.syntax import Equations, Unknown
 from scalingrec.systems.matrix import CONSTANT, Matrix
 from scalingrec.systems.ordering import simplest_first
 from scalingrec.systems.pilot import Pilot
+from scalingrec.systems.plain import plain_outputs
 from scalingrec.tape import Tape
 
 Relation = tuple[Unknown, list[Unknown | None]]  # None stands for a term free of unknowns
@@ -26,6 +29,7 @@ class Reduction:
     masters: list[Unknown]  # of all rules, hardest first
     counts: dict[str, int]
     notes: list[str]  # on what the user may not expect
+    reference: Callable[[RandomPoint], list[Element]]  # the tape's outputs, found without it
 
     def summary(self) -> list[str]:
         sizes = (
@@ -63,7 +67,7 @@ def reduce_system(
     counts = {
         "equations": len(equations.rows),
         "independent": int(recording.pivots.sum()),
-        "needed": recording.n_needed,
+        "needed": recording.needed.n_rows,
         "unknowns": len(unknowns),
         "masters": len(found),
         "pilot_solves": pilot.solves,
@@ -85,7 +89,9 @@ def reduce_system(
         ],
     }
     notes = [_remark(subject, which) for subject, which in surprises.items() if which]
-    return Reduction(recording.tape, rules, found, counts, notes)
+    queries = [column[target] for target in reduced]
+    reference = partial(plain_outputs, recording, queries, equations.graph, nodes)
+    return Reduction(recording.tape, rules, found, counts, notes, reference)
 
 
 def _matrix(equations: Equations, column: dict[Unknown, int]) -> tuple[Matrix, list[int]]:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import unruly
 
-from scalingrec.blackbox.collector import Collector, Listener
+from scalingrec.blackbox.audit import AuditedBox, Listener
 from scalingrec.blackbox.command import Command
 from scalingrec.blackbox.pool import Pool
 from scalingrec.blackbox.store import Store
@@ -13,12 +13,12 @@ PRIME = 2**63 - 25
 
 
 class Rig(Listener):
-    """A collector over a prober, with a record of all that it says."""
+    """An audited box over a prober, with a record of all that it says."""
 
     def __init__(self, prober, journal=None):
         self.notes, self.relayed = [], []
         self.prober, self.store = prober, Store([] if journal is None else journal)
-        self.box = Collector(prober, 2, None, self.store, self)
+        self.box = AuditedBox(prober, 2, None, self.store, self)
 
     def note(self, text):
         self.notes.append(text)
@@ -38,7 +38,7 @@ class Rig(Listener):
         return all(map(is_right, rounds, replies))
 
     def stores_only_right_values(self):
-        probes = self.store.history().probes()
+        probes = self.store.history.probes()
         return all(is_right(block.points[[row]], block.replies([row])) for block, row in probes)
 
 

@@ -87,7 +87,7 @@ def test_a_banner_that_looks_like_a_reply_is_reported(rig):
     faulty = rig("--fault", "stray")
     with pytest.raises(EvaluatorError, match="more lines than"):
         faulty.probe(5, 5)
-    assert not faulty.store.history().trusted()
+    assert not faulty.store.history.trusted()
 
 
 def test_a_number_and_a_crash_do_not_pass_for_a_constant(rig_over):
@@ -112,7 +112,7 @@ def test_a_slow_start_does_not_use_up_the_hint_about_a_later_pause(rig_over, mon
     for _ in range(42):
         slow.box.evaluate(101, np.ones((1, 2), np.uint64))
     assert ["--timeout" in note for note in slow.notes] == [False, True]
-    assert not slow.store.history().doubted
+    assert not slow.store.history.doubted
 
 
 def test_batches_that_are_lost_whole_shrink_round_the_request_that_is_to_blame(rig_over):

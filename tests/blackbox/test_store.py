@@ -1,3 +1,4 @@
+import io
 from fractions import Fraction
 
 import numpy as np
@@ -11,6 +12,10 @@ from scalingrec.blackbox.store import Store
 from scalingrec.function import Factored, integer_ring
 
 PRIME = 2**63 - 25
+
+
+def decoded(data):
+    return decode(io.BytesIO(data))
 
 
 def column(*numbers):
@@ -34,7 +39,7 @@ def recalled(store, points, prime=PRIME):
 )
 def test_answers_survive_their_bytes(rows):
     points = column(*range(len(rows)))
-    store = Store(list(decode(encode(Block.of(5, PRIME, points, Replies.of(rows))))))
+    store = Store(list(decoded(encode(Block.of(5, PRIME, points, Replies.of(rows))))))
     assert not recalled(store, points, prime=101)
     assert recalled(store, points) == dict(enumerate(rows))
 
@@ -50,9 +55,9 @@ def test_damage_anywhere_loses_one_record_and_invents_none():
     for place in range(len(data)):
         flipped = data[:place] + bytes([data[place] ^ 0x10]) + data[place + 1 :]
         others = records[: place // size] + records[place // size + 1 :]
-        assert list(map(encode, decode(flipped))) == others
-        assert list(map(encode, decode(data[:place]))) == records[: place // size]
-    assert list(map(encode, decode(data[:-9] + bytes(100) + data))) == records[:2] + records
+        assert list(map(encode, decoded(flipped))) == others
+        assert list(map(encode, decoded(data[:place]))) == records[: place // size]
+    assert list(map(encode, decoded(data[:-9] + bytes(100) + data))) == records[:2] + records
 
 
 def test_each_run_writes_a_file_of_its_own(tmp_path):
@@ -89,4 +94,4 @@ def test_finished_outputs_survive_their_bytes(modulus):
     factors = (x - 10**5000 * y**3, 2), (x + 1, -1)
     function, journal = Factored(2, Fraction(-3, 10**5000), factors, modulus), []
     Store(journal).finish(4, function)
-    assert Store(list(decode(encode(journal[0])))).finished() == {4: function}
+    assert Store(list(decoded(encode(journal[0])))).finished() == {4: function}

@@ -17,7 +17,7 @@ FOLDER = Path(__file__).with_name("format1")
 
 def test_its_probes_are_served():
     store = Store(StateFolder.existing(FOLDER).journal)
-    probes = store.history().probes()
+    probes = store.history.probes()
     assert len(probes) == 54
     for block, row in probes:
         [(_, replies)] = store.recall(block.prime, block.points[[row]])

@@ -13,7 +13,7 @@ sys.path.insert(0, str(Path(__file__).parents[1]))
 
 from terminal import ROOT, run
 
-from scalingrec.cli import exits, options
+from scalingrec.cli import exits, flags
 from scalingrec.cli.main import scalingrec
 from scalingrec.syntax import FORMATS
 
@@ -49,7 +49,7 @@ def test_every_command_and_status_is_in_the_manual():
         assert f"$ scalingrec {name} --help" in manual
     for status in {*exits.STATUSES.values(), exits.DIFFERENT, exits.BUG}:
         assert f"\n| {status} |" in manual
-    assert set(options.FORMATS) == set(FORMATS)
+    assert set(flags.FORMATS) == set(FORMATS)
 
 
 def test_the_python_page():

@@ -10,6 +10,8 @@ import unruly
 from terminal import UNRULY_OUTPUTS, equals, evaluator, run, started
 from unruly import is_alive, logged, wait_until
 
+AUDITS = 2  # stored probes that an evaluator is asked for again when a job goes on
+
 
 def facts(state):
     return json.loads(run("status", state, "--json").stdout)
@@ -36,7 +38,7 @@ def test_a_job_goes_on_after_each_kind_of_signal(tmp_path):
         assert (process.returncode, output, "Traceback" in errors) == (status, "", False)
     assert facts(state)["state"] == "stopped by SIGINT"
     assert equals(run(*job).stdout, *UNRULY_OUTPUTS)
-    assert repeats(log) <= 3 * 3  # a reply may wait in the pipe while the next ones are computed
+    assert repeats(log) <= 3 * (3 + AUDITS)  # a reply may wait in the pipe behind others
     assert facts(state)["probes"] == len(logged(log)) - repeats(log)
     assert "3 of 3 finished" in run("status", state).stdout
 
@@ -76,14 +78,15 @@ def test_what_may_change_between_runs(tmp_path):
     other = evaluator("--outputs", 3, "--scale", 2)
     assert "different black box" in run("reconstruct", *other, *state, status=6).stderr
     assert equals(run(*job, "--jobs", 2).stdout, *UNRULY_OUTPUTS)
-    assert repeats(log) == 0
+    assert repeats(log) == AUDITS
     same = run("reconstruct", "-", *state, input="{" + ",".join(UNRULY_OUTPUTS) + "}")
     assert equals(same.stdout, *UNRULY_OUTPUTS)
 
 
-def test_a_file_edited_behind_an_unchanged_command_is_noticed(tmp_path):
+def test_a_module_edited_behind_an_unchanged_command_is_noticed(tmp_path):
     shutil.copy(unruly.__file__, tmp_path / "box.py")
-    job = "reconstruct", "--vars", "x,y", "--command", "python box.py", "--state", "state"
+    line = "python -Bc 'import box; box._main()'"
+    job = "reconstruct", "--vars", "x,y", "--command", line, "--state", "state"
     run(*job, cwd=tmp_path)
     (tmp_path / "box.py").write_text(
         Path(unruly.__file__).read_text().replace("1 + x +", "2 + x +")
@@ -107,7 +110,7 @@ def test_one_bad_line_spoils_neither_the_result_nor_the_folder(tmp_path, fault):
     job = "reconstruct", *box, "--state", tmp_path / "state", "--stats", tmp_path / "stats"
     for _ in range(2):
         assert equals(run(*job).stdout, UNRULY_OUTPUTS[0])
-    assert json.loads((tmp_path / "stats").read_text())["fresh_probes"] == 0
+    assert json.loads((tmp_path / "stats").read_text())["fresh_probes"] == AUDITS
 
 
 def test_rewind_is_the_way_on_after_many_wrong_values(tmp_path):

@@ -7,8 +7,8 @@ from boxes import FractionBox, solve, variables
 
 from scalingrec.errors import LimitError, ReconstructionError
 from scalingrec.methods import run
-from scalingrec.methods.ledger import Ledger
 from scalingrec.methods.options import METHODS, Observer, Options
+from scalingrec.methods.probing.ledger import Ledger
 
 x, y, z = variables(3)
 MIXED = [

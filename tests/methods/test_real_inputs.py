@@ -6,8 +6,8 @@ import pytest
 from scalingrec.function import integer_ring
 from scalingrec.graph import SUM, VARIABLE
 from scalingrec.methods import run
-from scalingrec.methods.ledger import Ledger
 from scalingrec.methods.options import Observer, Options
+from scalingrec.methods.probing.ledger import Ledger
 from scalingrec.syntax import read_document
 from scalingrec.tape import TapeBox, compile_graph
 

@@ -1,4 +1,4 @@
-from boxes import FractionBox, variables
+from boxes import FractionBox, solve, variables
 
 from scalingrec.methods import run
 from scalingrec.methods.options import Observer, Options
@@ -33,7 +33,8 @@ def test_no_homogeneity_follows_from_the_others():
 def test_the_scaling_powers_of_the_papers_example():
     report = survey((1 + d + d * s, 1 + d**2 + s))
     assert report.scaling_powers == [1, 3, 0, 0]
-    assert report.scaling_probes == 11
+    box = FractionBox(4, [(1 + d + d * s, 1 + d**2 + s)])
+    assert report.scaling_probes == solve(box, method="scaling")[1].stages["interpolation"] == 12
 
 
 def test_a_term_that_vanishes_modulo_the_largest_prime_is_seen():

@@ -1,0 +1,85 @@
+"""What `reconstruct` and `solve` return."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from scalingrec.api.keywords import warn
+
+if TYPE_CHECKING:
+    from scalingrec.function import Factored
+    from scalingrec.job.job import Job
+    from scalingrec.syntax import Layout
+
+# Characters of text up to which a notebook gets typeset mathematics, and text that is not cut.
+_TYPESET, _SHOWN = 2000, 5000
+
+
+@dataclass(frozen=True)
+class Result:
+    """The outputs of a black box, in the structure of its text. ``probes`` is what they cost."""
+
+    variables: tuple[str, ...]
+    labels: tuple[str, ...]
+    probes: int
+    _names: tuple[str, ...] = field(repr=False)  # as the writers know the variables
+    _layout: Layout = field(repr=False)
+    _functions: list[Factored] = field(repr=False)
+    stats: dict[str, Any] = field(repr=False, compare=False, default_factory=dict)
+
+    @classmethod
+    def of(cls, job: Job) -> Result:
+        from scalingrec.syntax import unquoted
+
+        functions = [job.functions[output] for output in range(len(job.functions))]
+        names, layout = job.problem.variables, job.problem.layout_for(len(functions))
+        probes = max(job.ledger.probes, job.box.fresh_probes)  # only the second counts audits
+        shown = tuple(map(unquoted, names))
+        return cls(shown, tuple(layout.labels), probes, names, layout, functions, job.stats())
+
+    def to_sympy(self, *, structure: bool = False) -> Any:
+        """A list with a sympy expression for each output, in the order of ``labels``.
+
+        With ``structure``, the whole result instead: an expression, a matrix, or a dictionary of
+        rules.
+        """
+        from scalingrec import syntax
+
+        if structure:
+            return syntax.structure_to_sympy(self._layout, self._names, self._functions)
+        return [syntax.to_sympy(function, self._names) for function in self._functions]
+
+    def to_text(self, format: str = "mathematica", *, expand: bool = False) -> str:
+        """What the command line prints with ``--format`` and ``--expand``."""
+        from scalingrec import syntax
+
+        for text in syntax.check_format(self._layout, self._names, format):
+            warn(text)
+        return "".join(syntax.write(self._layout, self._names, self._functions, format, expand))
+
+    def __str__(self) -> str:
+        return self._beginning(None)
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        text = self._beginning(_SHOWN)
+        cut = f" ...\n({len(self.labels):,} outputs; to_text() gives them all)"
+        printer.text(text if len(text) <= _SHOWN else text[:_SHOWN] + cut)
+
+    def _repr_latex_(self) -> str | None:
+        import sympy
+
+        if len(self._beginning(_TYPESET)) > _TYPESET:
+            return None
+        return rf"$\displaystyle {sympy.latex(self.to_sympy(structure=True))}$"
+
+    def _beginning(self, length: int | None) -> str:
+        """The text, or a part of it that is longer than this."""
+        from scalingrec import syntax
+
+        pieces, size = [], 0
+        for piece in syntax.write(self._layout, self._names, self._functions, "mathematica"):
+            pieces.append(piece)
+            if length and (size := size + len(piece)) > length + 1:
+                break
+        return "".join(pieces).rstrip("\n")

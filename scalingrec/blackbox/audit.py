@@ -1,0 +1,256 @@
+"""The black box that methods see: the store first, then a prober, and no shifted replies.
+
+An *audit* asks again for a stored probe. It tells whether an evaluator's replies have been shifted
+onto other requests, and whether it still computes the function that it began with.
+"""
+
+from bisect import bisect_left
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from time import perf_counter
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scalingrec.blackbox.base import Replies
+from scalingrec.blackbox.prober import (
+    ATTEMPTS,
+    Answers,
+    Doubted,
+    Event,
+    Prober,
+    Remark,
+    Sealed,
+    Stalled,
+)
+from scalingrec.blackbox.store import Probe, Store
+from scalingrec.errors import (
+    BudgetError,
+    CapacityError,
+    ChangedError,
+    EvaluatorError,
+    ReconstructionError,
+)
+
+T = TypeVar("T")
+_PASSES = 6  # of the method, each after replies were dropped
+_VOTES = 2  # early probes that must have changed, since one may have been corrupt
+
+
+class Listener:
+    """Hears what happens inside a round. Override what is of interest."""
+
+    def note(self, text: str) -> None:
+        """Something that the user should know."""
+
+    def relay(self, text: str) -> None:
+        """Lines from an evaluator's standard error."""
+
+    def answered(self, count: int, fresh: bool) -> None:
+        """More of the round is known: from the black box if ``fresh``, else from the store."""
+
+
+def changed_near(number: int) -> ChangedError:
+    """The error for a black box whose probe of this number, from 1, began another function."""
+    return ChangedError(
+        f"the black box changed near probe {number:,}: its values before that probe and after it "
+        "are not those of one function",
+        number - 1,
+    )
+
+
+class _Retracted(Exception):
+    """Values that a method has seen were dropped from the store, so it must begin again."""
+
+
+class AuditedBox:
+    """``store`` may be None only for a prober that never doubts a source.
+
+    A ``fallible`` black box is the user's own, and may change while the job runs.
+    """
+
+    def __init__(
+        self,
+        prober: Prober,
+        n_variables: int,
+        n_outputs: int | None,
+        store: Store | None,
+        listener: Listener,
+        fallible: bool = False,
+    ) -> None:
+        self.n_variables = n_variables
+        self.fresh_probes = 0
+        self.seconds = 0.0
+        self.suspected = False  # of having changed, which is looked into before the next probe
+        self._prober, self._store, self._listener = prober, store, listener
+        self._declared = n_outputs
+        self.fallible = fallible and prober.live
+
+    @property
+    def n_outputs(self) -> int | None:
+        return self._declared or (self._store.n_outputs if self._store else None)
+
+    def run(self, work: Callable[[], T]) -> T:
+        """Do work that probes this box, again if it turns out to have seen shifted replies.
+
+        A failure casts doubt on every source whose lines were never counted, because it was
+        killed or had crashed.
+        """
+        for _ in range(_PASSES):
+            with suppress(_Retracted):
+                self._audit()
+                try:
+                    outcome = work()
+                except ReconstructionError as error:
+                    misfit = not isinstance(error, BudgetError | CapacityError)
+                    unexplained = misfit and not isinstance(error, ChangedError)
+                    change = self._change() if unexplained and self.fallible else None
+                    self._drain(self._prober.finish())
+                    self._audit(unsettled=misfit)
+                    raise change or error from None
+                self._drain(self._prober.finish())
+                self._audit()
+                return outcome
+        raise EvaluatorError(
+            f"stray lines from the evaluator have shifted its replies {_PASSES} times: "
+            "it must print one line for each request, and all else to standard error"
+        )
+
+    def evaluate(self, prime: int, points: NDArray[np.uint64]) -> Replies:
+        began = perf_counter()
+        try:
+            values = np.zeros((len(points), self.n_outputs or 0), np.uint64)
+            defined = np.zeros(len(points), np.bool_)
+            for rows, replies in self._gather(prime, points):
+                if replies.values.shape[1] > values.shape[1]:  # the first defined point
+                    values = np.zeros((len(points), replies.values.shape[1]), np.uint64)
+                if replies.values.shape[1]:
+                    values[rows] = replies.values
+                defined[rows] = replies.defined
+        except EvaluatorError:
+            # A bad first reply sets a wrong number of outputs, and good ones then look bad.
+            if self._store and not self._declared and (source := self._store.lone_source()):
+                self._store.doubt(source, "it alone gave the number of outputs")
+            with suppress(EvaluatorError):
+                self._audit()
+            raise
+        finally:
+            self.seconds += perf_counter() - began
+        self._audit()
+        return Replies(values, defined)
+
+    def confirms(self, probe: Probe) -> bool:
+        """Whether the black box gives a stored answer again, when asked for nothing else."""
+        block, row = probe
+        for _ in range(ATTEMPTS):
+            events = list(self._prober.answer_apart(block.prime, block.points[[row]]))
+            self._drain(event for event in events if isinstance(event, Remark) and event.relayed)
+            self.fresh_probes += 1
+            last = [event for event in events if isinstance(event, Answers)][-1]
+            doubts = [e for e in events if isinstance(e, Doubted) and e.source == last.source]
+            if not doubts:
+                return _first_row(last.replies) == _first_row(block.replies([row]))
+        raise EvaluatorError(
+            f"{doubts[0].reason}, {ATTEMPTS} times in a row: "
+            "it must print one line for each request, and all else to standard error"
+        )
+
+    def _change(self) -> ChangedError | None:
+        """Find out whether the black box has changed, which costs one probe if it has not."""
+        probes = self._store.history.probes() if self._store else []
+        defined = [k for k, (block, row) in enumerate(probes) if block.head[row, -1]]
+
+        def repeated(k: int) -> bool:
+            block, row = probes[k]
+            self.fresh_probes += 1
+            events = self._prober.answer(block.prime, block.points[[row]], self.n_outputs)
+            [answers] = self._answers(events)
+            return _first_row(answers.replies) in (None, _first_row(block.replies([row])))
+
+        with suppress(EvaluatorError):  # the next probe will meet the same fault
+            if len(defined) > _VOTES and not any(map(repeated, defined[:_VOTES])):
+                # One that repeats nothing is not deterministic, which is another fault.
+                first = bisect_left(defined, True, lo=_VOTES, key=repeated)
+                return changed_near(defined[first] + 1) if first < len(defined) else None
+        return None
+
+    def _gather(
+        self, prime: int, points: NDArray[np.uint64]
+    ) -> Iterator[tuple[list[int] | NDArray[np.intp], Replies]]:
+        missing = np.ones(len(points), np.bool_)
+        for known, replies in self._store.recall(prime, points) if self._store else ():
+            missing[known] = False
+            self._listener.answered(len(known), fresh=False)
+            yield known, replies
+        places = np.flatnonzero(missing)
+        if not len(places):
+            return
+        if self.suspected and self.fallible:
+            self.suspected = False
+            if change := self._change():
+                raise change
+        asked = points if len(places) == len(points) else points[places]
+        for source, rows, replies in self._answers(
+            self._prober.answer(prime, asked, self.n_outputs)
+        ):
+            width = replies.values.shape[1]
+            if width and self.n_outputs not in (None, width):
+                raise EvaluatorError(f"the evaluator gave {self.n_outputs} values, then {width}")
+            if self._store:
+                self._store.add(source, prime, asked[rows], replies)
+            self.fresh_probes += len(rows)
+            self._listener.answered(len(rows), fresh=True)
+            yield places[rows], replies
+
+    def _answers(self, events: Iterable[Event]) -> Iterator[Answers]:
+        for event in events:
+            if isinstance(event, Answers):
+                yield event
+            elif isinstance(event, Remark):
+                (self._listener.relay if event.relayed else self._listener.note)(event.text)
+            elif isinstance(event, Sealed) and self._store:
+                self._store.seal(event.source)
+            elif isinstance(event, Doubted) and self._store:
+                self._store.doubt(*event)
+            elif isinstance(event, Stalled) and self._store:
+                self._store.stall(event.source)
+
+    def _drain(self, events: Iterable[Event]) -> None:
+        for _ in self._answers(events):
+            raise AssertionError("an answer came with no request")
+
+    def _audit(self, unsettled: bool = False) -> None:
+        """Find where each suspect source went wrong, if it did, and drop all from there on."""
+        store = self._store
+        if not store or not (store.doubted or unsettled):
+            return
+        history = store.history
+        suspects = set(history.doubted)
+        if unsettled and self._prober.live:
+            suspects |= history.sources.keys() - history.settled
+        dropped = 0
+        for source in sorted(suspects):
+            probes = history.probes(source)
+            keep = self._sound_prefix(probes)
+            store.cut(source, keep)
+            dropped += len(probes) - keep
+        if dropped:
+            self._listener.note(
+                f"replies dropped as shifted onto other points, or wrong: {dropped:,}"
+            )
+        if dropped or store.withholds:
+            store.restart()
+            raise _Retracted
+        store.doubted = False
+
+    def _sound_prefix(self, probes: list[Probe]) -> int:
+        # A shift lasts to the end of its source, so the last reply tells whether there was one.
+        # Offline there is no asking, and the method's own checks are left to find it.
+        if not probes or not self._prober.live or self.confirms(probes[-1]):
+            return len(probes)
+        return bisect_left(probes, True, hi=len(probes) - 1, key=lambda p: not self.confirms(p))
+
+
+def _first_row(replies: Replies) -> list[int] | None:
+    return replies.values[0].tolist() if replies.defined[0] else None

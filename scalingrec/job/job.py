@@ -1,0 +1,177 @@
+"""One run of a method on a problem: where its probes come from, and what is kept of them."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable
+from contextlib import ExitStack, closing
+from dataclasses import replace
+from time import monotonic
+from typing import Any, TypeVar
+
+from scalingrec.blackbox.audit import AuditedBox
+from scalingrec.blackbox.base import BlackBox
+from scalingrec.blackbox.journal import ScratchJournal
+from scalingrec.blackbox.offline import take_replies
+from scalingrec.blackbox.state import StateFolder
+from scalingrec.blackbox.store import Store
+from scalingrec.errors import AwaitingReplies, StateError, Stopped
+from scalingrec.function import Factored
+from scalingrec.job import identity
+from scalingrec.job.output import emit
+from scalingrec.job.probers import choose_prober
+from scalingrec.job.problem import Problem, read_factors
+from scalingrec.job.reporter import Reporter
+from scalingrec.job.settings import Settings
+from scalingrec.methods.options import Observer, Options
+from scalingrec.methods.probing.ledger import Ledger
+from scalingrec.phrases import counted, duration
+from scalingrec.syntax import unquoted
+
+T = TypeVar("T")
+Work = Callable[[BlackBox, Options, Observer, Ledger], T]
+
+# No power that we read is as high as a larger prime, and no reconstruction could be.
+_SMALL_MODULUS = 1 << 20
+
+
+class Job(Observer):
+    """A context that holds the evaluators and the state folder, and writes --stats at its end."""
+
+    def __init__(self, problem: Problem, settings: Settings, reporter: Reporter) -> None:
+        self.problem, self.settings, self.reporter = problem, settings, reporter
+        factors = read_factors(problem, settings)
+        names = tuple(map(unquoted, problem.variables))
+        self._options = replace(settings.options(), factors=factors, names=names)
+        self.ledger = Ledger()
+        self.folder = StateFolder(settings.state) if settings.state else None
+        self.store: Store | None = None
+        self.functions: dict[int, Factored] = {}  # the outputs that are finished
+        self.corrupt: list[int] = []  # the probes that contradict them
+        if settings.modulus and settings.modulus < _SMALL_MODULUS and not problem.witness:
+            reporter.note(
+                f"values modulo {settings.modulus} cannot tell x^{settings.modulus - 1} from 1: "
+                f"what follows holds only if all degrees are below {settings.modulus // 2}"
+            )
+
+    def __enter__(self) -> Job:
+        problem = self.problem
+        with ExitStack() as stack:
+            if self.folder:
+                stack.enter_context(self.folder.held())
+                self.store = Store(self.folder.journal)
+            elif problem.is_evaluator:
+                self.store = Store(stack.enter_context(closing(ScratchJournal())))
+            prober = choose_prober(problem, self.settings, self.folder)
+            stack.enter_context(closing(prober))
+            sizes = len(problem.variables), problem.n_outputs
+            self.box = AuditedBox(prober, *sizes, self.store, self.reporter, problem.is_evaluator)
+            if self.folder and self.store:
+                self._resume(self.folder, self.store)
+            self._stack = stack.pop_all()
+        return self
+
+    def __exit__(self, kind: Any, error: BaseException | None, traceback: Any) -> None:
+        with self._stack:
+            self._publish(outcome=_outcome(error))
+            if isinstance(error, Stopped) and self.folder:
+                error.add_note(f"the same command goes on from the probes in {self.folder.path}")
+            if self.settings.stats:
+                emit([json.dumps(self.stats()), "\n"], self.settings.stats)
+
+    def run(self, work: Work[T]) -> T:
+        """Do work that probes the black box, from the start again if replies are retracted."""
+
+        def afresh() -> T:
+            self.ledger = Ledger()
+            self.reporter.restart()
+            return work(self.box, self._options, self, self.ledger)
+
+        return self.box.run(afresh)
+
+    def summary(self) -> str:
+        ledger, fresh = self.ledger, self.box.fresh_probes
+        if not ledger.rounds:
+            return "no new probe was needed"
+        new = f" ({fresh:,} in this run)" if fresh != ledger.probes else ""
+        seconds = monotonic() - self.reporter.started
+        return (
+            f"{counted(ledger.probes, 'probe')}{new} in {counted(ledger.rounds, 'round')} on "
+            f"{counted(len(ledger.primes), 'prime')}, {duration(seconds)}"
+        )
+
+    def stats(self) -> dict[str, Any]:
+        """What --stats writes; docs/commands.md has the keys."""
+        ledger = self.ledger
+        return {
+            "format": 1,
+            "probes": ledger.probes,
+            "fresh_probes": self.box.fresh_probes,
+            "rounds": ledger.rounds,
+            "attempts": ledger.attempts,
+            "corrupt_probes": len(self.corrupt),
+            "plain_evaluations": int(self.problem.witness is not None),
+            "seconds": round(monotonic() - self.reporter.started, 3),
+            "black_box_seconds": round(self.box.seconds, 3),
+            "primes": [{"prime": p, "probes": count} for p, count in ledger.primes.items()],
+            "stages": dict(ledger.stages),
+            "batches": list(ledger.batches),
+            **self.problem.facts,
+        }
+
+    def round(self, stage: str, prime: int, probes: int, ahead: int | None) -> None:
+        self.reporter.round(stage, prime, probes, ahead)
+        self._publish(stage=stage, prime=prime, batch=probes, ahead=ahead)
+
+    def doubt(self) -> None:
+        self.box.suspected = True
+
+    def retry(self, attempt: int, n_outputs: int | None, reason: str) -> None:
+        self.doubt()
+        which = "" if n_outputs is None else f" for {counted(n_outputs, 'output')}"
+        self.reporter.note(
+            f"starting attempt {attempt}{which} after {counted(self.ledger.probes, 'probe')}, "
+            f"because {reason}"
+        )
+
+    def finished(self, output: int, function: Factored) -> None:
+        if self.problem.witness:
+            self.problem.witness.confirm(output, function)
+        self.functions[output] = function
+        if self.folder and self.store:
+            self.store.finish(output, function)
+        self.reporter.finished(len(self.functions), self.box.n_outputs or 0)
+
+    def _publish(self, **facts: Any) -> None:
+        if self.folder:
+            self.folder.progress.update(facts, outputs=self.box.n_outputs)
+
+    def _resume(self, folder: StateFolder, store: Store) -> None:
+        problem, settings = self.problem, self.settings
+        job = identity.describe_job(problem.variables, self._options, problem.fingerprint())
+        identity.check_settings(folder, store, job)
+        sizes = problem.variables, problem.n_outputs
+        if take_replies(folder.requests, store, *sizes, folder.journal.sync, self.reporter.note):
+            store.restart()
+        if store.n_outputs and problem.n_outputs not in (None, store.n_outputs):
+            raise StateError(
+                f"{folder.path} belongs to a different black box, with "
+                f"{counted(store.n_outputs, 'output')} and not {problem.n_outputs}"
+            )
+        confirms = None if settings.offline else self.box.confirms
+        # An evaluator can change behind its name, so it is asked, unless no probe is allowed.
+        trusting = settings.offline or settings.max_probes == 0 or not problem.is_evaluator
+        identity.claim(folder, store, job, confirms, trusting)
+        if store.size:
+            self.reporter.tell(f"going on from {counted(store.size, 'probe')} in {folder.path}")
+
+
+def _outcome(error: BaseException | None) -> str:
+    if error is None:
+        return "finished"
+    if isinstance(error, AwaitingReplies):
+        return "waiting for replies"
+    if isinstance(error, KeyboardInterrupt):
+        return "interrupted"
+    reason = str(error).partition("\n")[0]
+    return reason if isinstance(error, Stopped) else f"failed: {reason}"

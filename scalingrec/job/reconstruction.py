@@ -1,0 +1,142 @@
+"""The course of ``reconstruct`` and ``solve``, from the input to the written result."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from scalingrec import syntax
+from scalingrec.blackbox.offline import pending_requests
+from scalingrec.errors import (
+    AwaitingReplies,
+    BudgetError,
+    CapacityError,
+    ChangedError,
+    LimitError,
+    ReconstructionError,
+    ScalingrecError,
+    Stopped,
+)
+from scalingrec.function import Factored
+from scalingrec.job.consistency import corrupt_probes
+from scalingrec.job.job import Job
+from scalingrec.job.output import check_destinations, emit
+from scalingrec.job.problem import load_problem
+from scalingrec.job.reporter import Reporter
+from scalingrec.job.settings import Settings
+from scalingrec.methods import run
+from scalingrec.phrases import counted
+
+_LISTED = 8  # corrupt probes that a note gives by number
+_OVERFLOW_BITS = 31  # an evaluator's products of two residues fit 64 bits up to here
+
+
+def reconstruct(settings: Settings, reporter: Reporter) -> Job:
+    """Run a job to its end, and write the result if the settings say where."""
+    check_destinations(settings)
+    problem = load_problem(settings, reporter, witnessed=True)
+    for path in filter(None, (settings.output, settings.partial)):
+        notes = syntax.check_format(
+            problem.layout_for(1), problem.variables, _format(settings, path)
+        )
+        for text in notes if path == settings.output else ():
+            reporter.note(text)
+    with Job(problem, settings, reporter) as job:
+        try:
+            _finish(job)
+        except (ScalingrecError, Stopped, KeyboardInterrupt) as error:
+            for line in [*_advice(job, error), *_salvage(job, error)]:
+                error.add_note(line)
+            raise
+        if job.corrupt:
+            listed = ", ".join(map(str, job.corrupt[:_LISTED])) + ", ..." * (
+                len(job.corrupt) > _LISTED
+            )
+            reporter.note(
+                f"the black box gave wrong values in {counted(len(job.corrupt), 'isolated probe')} "
+                f"(number {listed}); the result agrees with all the others"
+            )
+        reporter.close()
+        if settings.output:
+            _write(job, settings.output)
+        for path in pending_requests(job.folder.requests) if job.folder else ():
+            path.unlink()
+        reporter.tell(job.summary())
+    return job
+
+
+def _finish(job: Job) -> None:
+    def work(*context: Any) -> None:
+        # With all outputs stored, only a replay of the method gives the counts.
+        if len(job.functions) != job.box.n_outputs or job.settings.stats:
+            run.reconstruct(*context)
+        _compare_with_probes(job)
+
+    for output, function in job.store.finished().items() if job.store else ():
+        job.finished(output, function)
+    job.run(work)
+
+
+def _compare_with_probes(job: Job) -> None:
+    if job.problem.is_evaluator and job.store and job.functions:
+        try:
+            job.corrupt = corrupt_probes(job.store.history, job.functions)
+        except ChangedError:
+            _retract(job)
+            raise
+
+
+def _retract(job: Job) -> None:
+    """Forget the outputs of a black box that has changed: they may be of either function."""
+    job.functions.clear()
+    if job.store:
+        job.store.drop_finished()
+
+
+def _advice(job: Job, error: BaseException) -> Iterator[str]:
+    settings = job.settings
+    rewind = f"scalingrec rewind {settings.state} --keep"
+    if isinstance(error, ChangedError) and settings.state:
+        yield f"mend the evaluator, run `{rewind} {error.sound}`, and then this command again"
+        yield f"if it is the later values that are right, run `{rewind} 0` instead"
+    elif isinstance(error, ChangedError):
+        yield "mend the evaluator, and start again; with --state, the earlier probes could be kept"
+    elif isinstance(error, ReconstructionError) and not isinstance(error, CapacityError):
+        if settings.state and isinstance(error, LimitError):
+            yield f"with a higher limit, the job goes on from {settings.state}"
+        if job.problem.is_evaluator and not isinstance(error, BudgetError):
+            if settings.prime_bits > _OVERFLOW_BITS and not settings.modulus:
+                yield "if the evaluator's products overflow 64 bits, give --prime-bits 31"
+            if settings.state:
+                yield f"if the evaluator has given wrong values, mend it and run `{rewind} N`"
+
+
+def _salvage(job: Job, error: BaseException) -> Sequence[str]:
+    """Write the finished outputs if that is asked for, and say what became of them."""
+    partial, n_outputs = job.settings.partial, job.box.n_outputs
+    if isinstance(error, ChangedError):
+        _retract(job)
+    if not job.functions or not n_outputs:
+        return [f"no output is finished, so {partial} is not written"] if partial else []
+    done = f"{len(job.functions):,} of {n_outputs:,} outputs are finished"
+    if not partial:
+        return [] if isinstance(error, AwaitingReplies) else [f"{done}; --partial FILE writes them"]
+    with job.reporter.salvaging():
+        try:
+            _compare_with_probes(job)
+        except ChangedError as change:
+            return [f"{partial} is not written: {change}", *_advice(job, change)]
+        _write(job, partial)
+    return [f"{done}, and are in {partial}"]
+
+
+def _write(job: Job, path: Path) -> None:
+    problem, settings = job.problem, job.settings
+    functions: list[Factored | None] = list(map(job.functions.get, range(job.box.n_outputs or 0)))
+    layout, format = problem.layout_for(len(functions)), _format(settings, path)
+    for function in job.functions.values() if settings.expand else ():
+        function.check_expandable()  # before anything is written
+    emit(syntax.write(layout, problem.variables, functions, format, settings.expand), path)
+
+
+def _format(settings: Settings, path: Path) -> str:
+    return settings.format or syntax.format_for(path) or "mathematica"

@@ -1,0 +1,104 @@
+"""All that a command line or a call from Python can say about a job, in one place."""
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from scalingrec.errors import InputError
+from scalingrec.methods.options import Options
+
+
+@dataclass(frozen=True)
+class Text:
+    """An input that is given itself, where a plain string would be the name of its file."""
+
+    text: str
+
+    def __str__(self) -> str:
+        return "the text"
+
+
+Input = str | Text
+STANDARD_OUTPUT = Path("-")
+
+
+@dataclass(frozen=True)
+class Settings:
+    """A field for each option of docs/commands.md. A command sets those that it has."""
+
+    sources: tuple[Input, ...] = ()
+    variables: tuple[str, ...] | None = None
+    substitutions: tuple[str, ...] = ()
+
+    system: bool | None = None  # None: tell from the input
+    targets: Input | None = None
+    order: Input | None = None
+    masters: Input | None = None
+
+    function: Callable[[int, Any], Any] | None = None  # from Python only
+    batched: bool = False
+
+    command: str | tuple[str, ...] | None = None  # a line, or its words
+    per_batch: bool = False
+    batch_size: int | None = None
+    timeout: float | None = None
+
+    method: str = Options.method
+    factors: Input | None = None
+    seed: int = Options.seed
+    prime_bits: int = Options.prime_bits
+    modulus: int | None = None
+    max_degree: int = Options.max_degree
+    max_probes: int | None = None
+    max_primes: int = Options.max_primes
+
+    jobs: int | None = None
+    scheduler: str | None = None
+    state: Path | None = None
+    offline: bool = False
+
+    output: Path | None = None
+    format: str | None = None
+    expand: bool = False
+    partial: Path | None = None
+    stats: Path | None = None
+
+    def __post_init__(self) -> None:
+        if self.offline and self.state is None:
+            raise InputError("--offline needs --state DIR, where the requests are written")
+        if self.offline and self.scheduler:
+            raise InputError("give --offline or --scheduler, not both")
+        if self.command is not None and self.sources:
+            raise InputError(f"give {self.sources[0]} or --command, not both")
+        written = [path.absolute() for path in self.written() if path != STANDARD_OUTPUT]
+        if len(set(written)) < len(written):
+            raise InputError("-o, --partial and --stats must name different files")
+        read = *self.sources, self.targets, self.order, self.masters, self.factors
+        inputs = {os.path.realpath(name) for name in read if isinstance(name, str)}
+        for path in self.partial, self.stats:  # -o may simplify a file in place
+            if path and path.is_file() and os.path.realpath(path) in inputs:
+                raise InputError(f"{path} is an input, and would be overwritten")
+        self.options()
+
+    @property
+    def threads(self) -> int:
+        """For our own work: --jobs, or else the cores that we may use."""
+        if hasattr(os, "sched_getaffinity"):
+            return self.jobs or len(os.sched_getaffinity(0))
+        return self.jobs or os.cpu_count() or 1
+
+    def written(self) -> list[Path]:
+        return [path for path in (self.output, self.partial, self.stats) if path]
+
+    def options(self) -> Options:
+        return Options(
+            method=self.method,
+            seed=self.seed,
+            prime_bits=self.prime_bits,
+            modulus=self.modulus,
+            max_degree=self.max_degree,
+            max_probes=self.max_probes,
+            max_primes=self.max_primes,
+        )

@@ -1,0 +1,1 @@
+"""Step 4: from that image to rational coefficients, and the final check."""

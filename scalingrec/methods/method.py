@@ -1,0 +1,129 @@
+"""The methods that `--method` names. Each surveys the outputs, and makes a plan for them."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from math import log2
+
+import numpy as np
+
+from scalingrec.field.euclid import euclid
+from scalingrec.field.prime_field import coefficients_of
+from scalingrec.methods.factors.candidates import Candidates
+from scalingrec.methods.factors.search import find_factors
+from scalingrec.methods.interpolation.scaling import scan_degrees
+from scalingrec.methods.options import Options
+from scalingrec.methods.plans import PlainScalingPlan, Plan, ScalingPlan, SparsePlan
+from scalingrec.methods.probing.dispatcher import Dispatcher
+from scalingrec.methods.probing.sampling import Sampling
+from scalingrec.methods.survey.profile import Profile, hardest
+from scalingrec.methods.survey.slices import Survey, survey_slices
+from scalingrec.methods.survey.univariate import Fitter
+
+_PROBES_A_ROUND = 8  # what saving a round is worth
+_DENSE_SURCHARGE = 0.02  # the most that saving rounds may cost, as a share of the probes
+
+
+class Method(ABC):
+    """One attempt's choices. Without ``shortcuts`` it guesses no factors and no homogeneity."""
+
+    # For a black box that is undefined wherever a variable has one of many values.
+    if_undefined = "if it refuses many values of a variable, try --method scaling"
+
+    def __init__(
+        self, dispatcher: Dispatcher, sampling: Sampling, options: Options, shortcuts: bool
+    ) -> None:
+        self._dispatcher, self.sampling, self._options = dispatcher, sampling, options
+        self.shortcuts = shortcuts
+        self.candidates = Candidates(sampling)
+
+    def survey(self, outputs: Sequence[int] | None) -> Survey:
+        """The degrees of these outputs, or of all."""
+        limit = self._options.max_degree
+        return survey_slices(self._dispatcher, self.sampling, outputs, euclid, limit)
+
+    @abstractmethod
+    def plan(self, profiles: Sequence[Profile], insist_on_line: bool = False) -> Plan:
+        """Decide how to interpolate. This may probe, and may divide factors out of the profiles."""
+
+    def preview(self) -> tuple[Survey, Plan | None]:
+        """For `scalingrec degrees`: a survey that shows factors too, and the plan that would run.
+
+        None stands for the plain scaling method, whose cost follows from the degrees alone.
+        """
+        survey = self.survey(None)
+        return survey, self.plan([] if survey.too_high else survey.profiles, insist_on_line=True)
+
+
+class SparseMethod(Method):
+    """Divide out the factors that can be found, and interpolate the rest term by term."""
+
+    def plan(self, profiles: Sequence[Profile], insist_on_line: bool = False) -> Plan:
+        if self.shortcuts:
+            given = self._options.factors
+            find_factors(self._dispatcher, self.candidates, profiles, given, insist_on_line)
+        return SparsePlan(profiles, self.sampling, homogeneity=self.shortcuts)
+
+
+class AutoMethod(SparseMethod):
+    """The same, but with the single round of scaling where a function is so dense that it wastes
+    next to no probe.
+    """
+
+    def plan(self, profiles: Sequence[Profile], insist_on_line: bool = False) -> Plan:
+        sparse = super().plan(profiles, insist_on_line)
+        dense = ScalingPlan(profiles, self.sampling)
+        if not self.shortcuts or len(dense.order) < 2:
+            return sparse
+        hard = hardest(profiles)[0]
+        on_curve = 1 + max(dense.scaling.unknowns(profile.degrees) for profile in profiles)
+        # Sparse interpolation has a use for the slices, and needs no ray.
+        ray = sum(side.total_degree for side in hard.sides)
+        surcharge = on_curve - sparse.probes + 2 * ray
+        if hard.top.is_constant or hard.bottom.is_constant:  # a round for each row
+            rounds = sum(sorted(map(max, *hard.degrees))[1:])
+        else:  # the columns of a dense stage grow fourfold in a round
+            rounds = round(len(dense.order) * log2(sparse.probes) / 4)
+        if surcharge > min(_DENSE_SURCHARGE * sparse.probes, _PROBES_A_ROUND * rounds):
+            return sparse
+        return dense if self._is_dense(hard) else sparse
+
+    def _is_dense(self, profile: Profile) -> bool:
+        """Whether every total degree occurs. The lowest and highest have few possible terms."""
+        degrees, sampling = [side.total_degree for side in profile.sides], self.sampling
+        unknowns = sum(degrees) + 1
+        fitter = Fitter(
+            sampling, sampling.ray(), euclid, [profile.quotient()], unknowns, unknowns + 1
+        )
+        self._dispatcher.run(fitter.task())
+        ratio = fitter.ratios.get(profile.output, ())
+        return [np.count_nonzero(coefficients_of(side)) - 1 for side in ratio] == degrees
+
+
+class ScalingMethod(Method):
+    """The method of the paper, with no shortcuts. Its curve holds no variable fixed."""
+
+    if_undefined = ""
+
+    def __init__(
+        self, dispatcher: Dispatcher, sampling: Sampling, options: Options, shortcuts: bool
+    ) -> None:
+        super().__init__(dispatcher, sampling, options, shortcuts=False)
+
+    def survey(self, outputs: Sequence[int] | None) -> Survey:
+        return scan_degrees(self._dispatcher, self.sampling, outputs, self._options.max_degree)
+
+    def plan(self, profiles: Sequence[Profile], insist_on_line: bool = False) -> Plan:
+        return PlainScalingPlan(profiles, self.sampling)
+
+    def preview(self) -> tuple[Survey, Plan | None]:
+        auto = AutoMethod(self._dispatcher, self.sampling, self._options, shortcuts=True)
+        return auto.preview()[0], None
+
+
+BY_NAME: dict[str, type[Method]] = {
+    "auto": AutoMethod,
+    "scaling": ScalingMethod,
+    "sparse": SparseMethod,
+}

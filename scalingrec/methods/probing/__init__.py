@@ -1,0 +1,1 @@
+"""Which points are asked for, and how the requests of all outputs become rounds."""

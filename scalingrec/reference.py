@@ -1,0 +1,82 @@
+"""Plain evaluation at one random point, with no tape and no kernel: the last check of a result.
+
+The point lies in a field of at least 2^60 elements. Under ``--modulus P`` that is an extension of
+the integers modulo P, in which ``x^(P - 1)`` differs from 1. So two rational functions that agree
+there are the same, however small P is, but for a chance of their degree in 2^60.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from math import ceil, log2, prod
+from random import Random
+from typing import Any
+
+import flint
+
+from scalingrec.field.primes import random_prime
+from scalingrec.function import Factored, Polynomial
+from scalingrec.graph import SUM, VARIABLE, Graph
+
+Element = Any  # flint.nmod or flint.fq_default
+
+_FIELD_BITS = 60
+_REMEMBERED = 4096  # values of factors, which the outputs of a table share
+
+
+class RandomPoint:
+    """A value for each variable. Evaluating at a pole raises ZeroDivisionError.
+
+    >>> graph, point = Graph(), RandomPoint(["x"], 101, Random(0))
+    >>> point.nodes(graph, [graph.integer(102), graph.product([(graph.variable("x"), 100)])])[0]
+    1
+    >>> point.nodes(graph, [graph.product([(graph.variable("x"), 100)])]) == [1]
+    False
+    """
+
+    def __init__(self, variables: Sequence[str], modulus: int | None, random: Random) -> None:
+        self._prime = prime = modulus or random_prime(63, random)
+        degree = ceil(_FIELD_BITS / log2(prime))
+        digits = [[random.randrange(prime) for _ in range(degree)] for _ in variables]
+        if degree == 1:
+            self._integers: list[int] | None = [digit for (digit,) in digits]
+            self.one, values = flint.nmod(1, prime), [flint.nmod(d, prime) for (d,) in digits]
+        else:
+            field = flint.fq_default_ctx(prime, degree)
+            self._integers, self.one, values = None, field(1), list(map(field, digits))
+        self._values = dict(zip(variables, values, strict=True))
+        self._factors: dict[int, tuple[Polynomial, Element]] = {}  # an entry keeps its id in use
+
+    def nodes(self, graph: Graph, outputs: Sequence[int]) -> list[Element]:
+        one, zero = self.one, 0 * self.one
+        values: dict[int, Element] = {}
+        for node in graph.reached(outputs):
+            kind, operands = graph.kinds[node], graph.operands[node]
+            if kind == VARIABLE:
+                values[node] = self._values[operands]
+            elif kind == SUM:
+                values[node] = sum([values[term] * number for term, number in operands], zero)
+            else:
+                factors = [values[f] if power == 1 else values[f] ** power for f, power in operands]
+                values[node] = prod(factors, start=one)
+        return [values[node] for node in outputs]
+
+    def function(self, function: Factored) -> Element:
+        top, bottom = function.content.as_integer_ratio()
+        factors = [self._polynomial(factor) ** power for factor, power in function.factors]
+        return prod(factors, start=self.one * top) / (self.one * bottom)
+
+    def _polynomial(self, polynomial: Polynomial) -> Element:
+        if id(polynomial) not in self._factors:
+            if len(self._factors) >= _REMEMBERED:
+                self._factors.clear()
+            self._factors[id(polynomial)] = polynomial, self._evaluate(polynomial)
+        return self._factors[id(polynomial)][1]
+
+    def _evaluate(self, polynomial: Polynomial) -> Element:
+        if self._integers is not None:
+            return self.one * (polynomial(*self._integers) % self._prime)
+        return sum(
+            prod(map(pow, self._values.values(), map(int, powers)), start=self.one * int(number))
+            for powers, number in polynomial.terms()
+        )
