@@ -8,8 +8,9 @@ from math import prod
 from random import Random
 from typing import Any
 
-Polynomial = Any  # flint.fmpz_mpoly
-Powers = list[tuple[Polynomial, int]]
+from scalingrec.polynomial import FlintPolynomial
+
+FlintPowers = list[tuple[FlintPolynomial, int]]
 
 HIGHEST_FACTORED = 256  # total degree; x^480 - 1 takes ten seconds, sparse products far longer
 _SHIFTED_FROM = 20  # total degree
@@ -19,7 +20,7 @@ _MANY_VARIABLES = 12  # from which FLINT is spared what can be shown to be irred
 _TRIES_A_DEGREE, _VALUES = 5, 1 << 20  # for the other variables
 
 
-def pieces(polynomial: Polynomial) -> tuple[int, Powers]:
+def pieces(polynomial: FlintPolynomial) -> tuple[int, FlintPowers]:
     """A number, and powers of primitive polynomials that lead with a positive coefficient.
 
     Each of these is irreducible, or else free of squares and of a degree too high to factor. FLINT
@@ -35,11 +36,11 @@ def pieces(polynomial: Polynomial) -> tuple[int, Powers]:
     return int(number), [(part, int(power)) for part, power in parts]
 
 
-def _split(square_free: Polynomial) -> list[Polynomial]:
+def _split(square_free: FlintPolynomial) -> list[FlintPolynomial]:
     return [part for part, _ in _factor(square_free)[1]]
 
 
-def _factor(polynomial: Polynomial) -> tuple[Any, Powers]:
+def _factor(polynomial: FlintPolynomial) -> tuple[Any, FlintPowers]:
     if len(_variables(polynomial)) >= _MANY_VARIABLES:
         number, primitive = _normalised(polynomial)
         return number, merged([(_normalised(part)[1], k) for part, k in factors_of(primitive)])
@@ -62,7 +63,7 @@ def _factor(polynomial: Polynomial) -> tuple[Any, Powers]:
     return number, [(part.compose(*back), power) for part, power in parts]
 
 
-def factors_of(polynomial: Polynomial) -> Powers:
+def factors_of(polynomial: FlintPolynomial) -> FlintPowers:
     """The irreducible factors, each up to a number, over the integers or modulo a prime.
 
     FLINT needs hours for a sum over hundreds of symbols, such as an amplitude over its masters.
@@ -90,14 +91,14 @@ def factors_of(polynomial: Polynomial) -> Powers:
     return [(part, int(power)) for part, power in polynomial.factor()[1]]
 
 
-def _normalised(polynomial: Polynomial) -> tuple[Any, Polynomial]:
+def _normalised(polynomial: FlintPolynomial) -> tuple[Any, FlintPolynomial]:
     number, primitive = polynomial.primitive()
     return (number, primitive) if primitive.leading_coefficient() > 0 else (-number, -primitive)
 
 
-def merged(powers: Powers) -> Powers:
+def merged(powers: FlintPowers) -> FlintPowers:
     """Add up the powers of equal polynomials."""
-    found: Powers = []
+    found: FlintPowers = []
     for polynomial, power in powers:
         place = next((k for k, (other, _) in enumerate(found) if other == polynomial), None)
         if place is not None:
@@ -107,11 +108,11 @@ def merged(powers: Powers) -> Powers:
     return found
 
 
-def _variables(polynomial: Polynomial) -> tuple[int, ...]:
+def _variables(polynomial: FlintPolynomial) -> tuple[int, ...]:
     return tuple(variable for variable, degree in enumerate(polynomial.degrees()) if degree > 0)
 
 
-def _surely_irreducible(polynomial: Polynomial, x: int, y: int) -> bool:
+def _surely_irreducible(polynomial: FlintPolynomial, x: int, y: int) -> bool:
     """A factor with x in it would show for a fixed y, and one without for every fixed x."""
     fixed = polynomial.subs({y: _SHIFTS[0]})
     first, second = (polynomial.subs({x: value}) for value in _SHIFTS)
@@ -122,12 +123,12 @@ def _surely_irreducible(polynomial: Polynomial, x: int, y: int) -> bool:
     )
 
 
-def _too_high(polynomials: Iterable[Polynomial]) -> bool:
+def _too_high(polynomials: Iterable[FlintPolynomial]) -> bool:
     """Of their product."""
     return sum(polynomial.total_degree() for polynomial in polynomials) > HIGHEST_FACTORED
 
 
-def regrouped(powers: Powers) -> Powers:
+def regrouped(powers: FlintPowers) -> FlintPowers:
     """Pieces of several polynomials, in a form that depends on their product alone.
 
     Equal pieces are merged. Then the sums that have one power and the same variables are
@@ -147,9 +148,9 @@ def regrouped(powers: Powers) -> Powers:
     return distinct
 
 
-def _coprime(powers: Powers) -> Powers:
+def _coprime(powers: FlintPowers) -> FlintPowers:
     """Split square-free polynomials at their common factors, and add up the powers of those."""
-    done: Powers = []
+    done: FlintPowers = []
     for polynomial, power in powers:
         refined = []
         for other, other_power in done:

@@ -2,26 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from math import comb, prod
-from typing import Any
-
-import flint
 
 from scalingrec.errors import CapacityError
-from scalingrec.factoring import Polynomial, Powers, pieces, regrouped
+from scalingrec.factoring import HIGHEST_FACTORED, FlintPowers, pieces, regrouped
+from scalingrec.polynomial import FlintPolynomial, Polynomial, integer_ring
 
 # An expanded polynomial may take so much, at so many bytes a term beside its digits. Its text
 # takes several times more.
 _MOST_BYTES, _TERM_BYTES = 2 * 10**9, 50
 _SURELY_SMALL = 1000  # terms, and powers
-
-
-def integer_ring(n_variables: int) -> Any:
-    """The ring of all results: variables are known by position, terms are in lexical order."""
-    return flint.fmpz_mpoly_ctx.get(("x", n_variables), "lex")
 
 
 @dataclass(frozen=True)
@@ -41,49 +35,61 @@ class Factored:
 
     @classmethod
     def of(
-        cls, n_variables: int, content: Fraction, factors: Iterable[tuple[Polynomial, int]]
+        cls, n_variables: int, content: Fraction, factors: Iterable[tuple[FlintPolynomial, int]]
     ) -> Factored:
-        """Bring any product of powers of integer polynomials to the fixed form.
+        """Bring any product of powers of FLINT's integer polynomials to the fixed form.
 
         >>> x, y = integer_ring(2).gens()
         >>> f = Factored.of(2, Fraction(1), [(2 * y**2 - 2 * x**2, 1), (x + y, -2)])
         >>> f.content, f.factors
         (Fraction(-2, 1), ((x0 - x1, 1), (x0 + x1, -1)))
         """
-        found = []
+        powers: Counter[Polynomial] = Counter()
         for polynomial, power in factors:
             number, parts = pieces(polynomial)
             content *= Fraction(number) ** power
-            found += [(part, times * power) for part, times in parts]
-        return cls.of_pieces(n_variables, content, found)
+            for part, times in parts:
+                powers[Polynomial.of(part)] += times * power
+        return cls.of_pieces(n_variables, content, powers)
 
     @classmethod
-    def of_pieces(cls, n_variables: int, content: Fraction, factors: Powers) -> Factored:
-        """As `of`, for factors that are taken from other results."""
-        ordered = sorted(regrouped(factors), key=lambda pair: _Place(pair[0])) if content else []
-        return cls(n_variables, content, tuple(ordered))
+    def of_pieces(
+        cls, n_variables: int, content: Fraction, powers: Mapping[Polynomial, int]
+    ) -> Factored:
+        """As `of`, for factors that are already as `pieces` makes them."""
+        factors = [pair for pair in powers.items() if pair[1] and content]
+        if sum([p.total_degree for p, _ in factors if len(p) > 1]) > HIGHEST_FACTORED:
+            grouped = regrouped([(polynomial.flint, power) for polynomial, power in factors])
+            factors = [(Polynomial.of(polynomial), power) for polynomial, power in grouped]
+        factors.sort(key=lambda pair: pair[0].place)
+        return cls(n_variables, content, tuple(factors))
 
     def check_expandable(self) -> None:
         """Refuse a function that would not fit in memory if it were multiplied out."""
         for sign in 1, -1:
-            powers = [(f, sign * power) for f, power in self.factors if sign * power > 0]
-            check_product(powers, "leave out --expand, and it is written in factors")
+            check_product(self._side(sign), "leave out --expand, and it is written in factors")
 
-    def expanded(self) -> tuple[Polynomial, Polynomial]:
+    def expanded(self) -> tuple[FlintPolynomial, FlintPolynomial]:
         """The numerator and the denominator, coprime over the integers."""
         self.check_expandable()
         ring = integer_ring(self.n_variables)
-        numerator = ring.constant(self.content.numerator)
-        denominator = ring.constant(self.content.denominator)
-        for polynomial, power in self.factors:
-            if power > 0:
-                numerator *= polynomial**power
-            else:
-                denominator *= polynomial**-power
-        return numerator, denominator
+        top, bottom = (
+            prod((factor**power for factor, power in self._side(sign)), start=ring.constant(number))
+            for sign, number in zip((1, -1), self.content.as_integer_ratio(), strict=True)
+        )
+        return top, bottom
+
+    def expanded_factors(self) -> list[tuple[Polynomial, int]]:
+        """The same as two factors."""
+        return [
+            (Polynomial.of(side), sign) for side, sign in zip(self.expanded(), (1, -1), strict=True)
+        ]
+
+    def _side(self, sign: int) -> FlintPowers:
+        return [(factor.flint, sign * power) for factor, power in self.factors if sign * power > 0]
 
 
-def check_product(powers: Powers, advice: str, word_sized: bool = False) -> None:
+def check_product(powers: FlintPowers, advice: str, word_sized: bool = False) -> None:
     """Raise an error for a product that is too large, as GMP would abort the process over it.
 
     The terms are bounded by the ways to choose one from each factor, by the degree in each
@@ -117,23 +123,3 @@ def check_product(powers: Powers, advice: str, word_sized: bool = False) -> None
             f"multiplied out, an output may have {min(terms, 10**300):.1e} terms, and pass the "
             f"limit of {_MOST_BYTES // 10**9} GB: {advice}"
         )
-
-
-class _Place:
-    """Sorts short factors of low degree first, and reads terms only to break a tie."""
-
-    def __init__(self, polynomial: Polynomial) -> None:
-        self.polynomial = polynomial
-        self.size = len(polynomial), polynomial.total_degree()
-
-    def __lt__(self, other: _Place) -> bool:
-        if self.size != other.size:
-            return self.size < other.size
-        for k in range(len(self.polynomial)):
-            mine, theirs = self.polynomial.monomial(k), other.polynomial.monomial(k)
-            if mine != theirs:
-                return mine > theirs
-            mine, theirs = self.polynomial.coefficient(k), other.polynomial.coefficient(k)
-            if mine != theirs:
-                return mine < theirs
-        return False

@@ -8,20 +8,23 @@ there are the same, however small P is, but for a chance of their degree in 2^60
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import lru_cache
 from math import ceil, log2, prod
+from operator import mul
 from random import Random
 from typing import Any
 
 import flint
 
 from scalingrec.field.primes import random_prime
-from scalingrec.function import Factored, Polynomial
+from scalingrec.function import Factored
 from scalingrec.graph import SUM, VARIABLE, Graph
+from scalingrec.polynomial import Polynomial, powers_in
 
 Element = Any  # flint.nmod or flint.fq_default
 
 _FIELD_BITS = 60
-_REMEMBERED = 4096  # values of factors, which the outputs of a table share
+_REMEMBERED = 1 << 16  # values of monomials and of factors, which the outputs of a table share
 
 
 class RandomPoint:
@@ -35,17 +38,22 @@ class RandomPoint:
     """
 
     def __init__(self, variables: Sequence[str], modulus: int | None, random: Random) -> None:
-        self._prime = prime = modulus or random_prime(63, random)
+        prime = modulus or random_prime(63, random)
         degree = ceil(_FIELD_BITS / log2(prime))
         digits = [[random.randrange(prime) for _ in range(degree)] for _ in variables]
         if degree == 1:
-            self._integers: list[int] | None = [digit for (digit,) in digits]
             self.one, values = flint.nmod(1, prime), [flint.nmod(d, prime) for (d,) in digits]
         else:
             field = flint.fq_default_ctx(prime, degree)
-            self._integers, self.one, values = None, field(1), list(map(field, digits))
+            self.one, values = field(1), list(map(field, digits))
         self._values = dict(zip(variables, values, strict=True))
-        self._factors: dict[int, tuple[Polynomial, Element]] = {}  # an entry keeps its id in use
+
+        def monomial(key: bytes) -> Any:
+            value = prod(map(pow, values, powers_in(key)), start=self.one)
+            return int(value) if degree == 1 else value  # Python's integers add up faster
+
+        self._monomial = lru_cache(_REMEMBERED)(monomial)
+        self._polynomial = lru_cache(_REMEMBERED)(self._evaluate)
 
     def nodes(self, graph: Graph, outputs: Sequence[int]) -> list[Element]:
         one, zero = self.one, 0 * self.one
@@ -66,17 +74,6 @@ class RandomPoint:
         factors = [self._polynomial(factor) ** power for factor, power in function.factors]
         return prod(factors, start=self.one * top) / (self.one * bottom)
 
-    def _polynomial(self, polynomial: Polynomial) -> Element:
-        if id(polynomial) not in self._factors:
-            if len(self._factors) >= _REMEMBERED:
-                self._factors.clear()
-            self._factors[id(polynomial)] = polynomial, self._evaluate(polynomial)
-        return self._factors[id(polynomial)][1]
-
     def _evaluate(self, polynomial: Polynomial) -> Element:
-        if self._integers is not None:
-            return self.one * (polynomial(*self._integers) % self._prime)
-        return sum(
-            prod(map(pow, self._values.values(), map(int, powers)), start=self.one * int(number))
-            for powers, number in polynomial.terms()
-        )
+        values = map(self._monomial, polynomial.monomials())
+        return self.one * sum(map(mul, values, polynomial.coefficients.tolist()))

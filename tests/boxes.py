@@ -6,7 +6,7 @@ import flint
 import numpy as np
 
 from scalingrec.blackbox.base import Replies
-from scalingrec.function import integer_ring
+from scalingrec.polynomial import integer_ring
 from scalingrec.methods import run
 from scalingrec.methods.options import Observer, Options
 from scalingrec.methods.probing.ledger import Ledger
@@ -48,14 +48,14 @@ class FractionBox:
             return [top * pow(bottom, -1, prime) % prime for top, bottom in pairs]
         return None
 
-    def evaluate(self, prime, points):
+    def evaluate(self, prime, points, outputs=None):
         rows = []
         for point in points.tolist():
             self.asked.append((prime, *point))
             rows.append(self.values(prime, point))
         filler = [2**63 + 5] * len(self.outputs)
         values = np.array([filler if row is None else row for row in rows], np.uint64)
-        return Replies(values, np.array([row is not None for row in rows]))
+        return Replies(values, np.array([row is not None for row in rows])).only(outputs)
 
     def is_solved_by(self, functions):
         """Whether the results equal the outputs, and are in lowest terms."""

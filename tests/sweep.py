@@ -11,7 +11,7 @@ from random import Random
 from boxes import FractionBox, solve
 
 from scalingrec.field.primes import descending_primes
-from scalingrec.function import integer_ring
+from scalingrec.polynomial import integer_ring
 
 
 class Maker:

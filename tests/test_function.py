@@ -6,7 +6,8 @@ import sympy
 from hypothesis import given
 from hypothesis import strategies as st
 
-from scalingrec.function import Factored, integer_ring
+from scalingrec.function import Factored
+from scalingrec.polynomial import integer_ring
 
 x, y = integer_ring(2).gens()
 PARTS = [x, -y, 6 * x - 4, y - x, x * y + 3, x**2 - y**2, x**13 * y**9 - 2 * x + 1]

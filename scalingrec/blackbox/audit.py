@@ -117,12 +117,15 @@ class AuditedBox:
             "it must print one line for each request, and all else to standard error"
         )
 
-    def evaluate(self, prime: int, points: NDArray[np.uint64]) -> Replies:
+    def evaluate(
+        self, prime: int, points: NDArray[np.uint64], outputs: NDArray[np.int64] | None = None
+    ) -> Replies:
         began = perf_counter()
         try:
-            values = np.zeros((len(points), self.n_outputs or 0), np.uint64)
+            values = np.zeros((len(points), 0), np.uint64)
             defined = np.zeros(len(points), np.bool_)
-            for rows, replies in self._gather(prime, points):
+            for rows, answered in self._gather(prime, points):
+                replies = answered.only(outputs)
                 if replies.values.shape[1] > values.shape[1]:  # the first defined point
                     values = np.zeros((len(points), replies.values.shape[1]), np.uint64)
                 if replies.values.shape[1]:

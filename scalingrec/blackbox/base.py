@@ -25,6 +25,12 @@ class Replies(NamedTuple):
         defined = np.array([row is not None for row in rows], np.bool_)
         return cls(values.reshape(len(rows), len(blank)), defined)
 
+    def only(self, outputs: NDArray[np.int64] | None) -> "Replies":
+        """With the columns of these outputs alone, or of all for None."""
+        if outputs is None or self.values.shape[1] in (0, len(outputs)):
+            return self
+        return Replies(self.values.take(outputs, axis=1), self.defined)
+
 
 class BlackBox(Protocol):
     """A function from points to one value per output, modulo any odd prime below 2^63."""
@@ -32,6 +38,11 @@ class BlackBox(Protocol):
     @property
     def n_variables(self) -> int: ...
 
-    def evaluate(self, prime: int, points: NDArray[np.uint64]) -> Replies:
-        """Answer one round: ``points[point, variable]`` is C-contiguous and reduced."""
+    def evaluate(
+        self, prime: int, points: NDArray[np.uint64], outputs: NDArray[np.int64] | None = None
+    ) -> Replies:
+        """Answer one round: ``points[point, variable]`` is C-contiguous and reduced.
+
+        Only the values of the ``outputs``, which are in rising order, are wanted; None is all.
+        """
         ...

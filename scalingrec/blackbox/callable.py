@@ -1,8 +1,8 @@
 """A Python function as a black box."""
 
 from collections.abc import Callable, Iterable, Mapping, Set
-from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from itertools import chain
 from operator import index
 from typing import Any, NamedTuple
 
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from scalingrec.blackbox.base import Replies
 from scalingrec.blackbox.prober import Slicer
 from scalingrec.errors import EvaluatorError
+from scalingrec.field.threads import in_threads
 
 _NOT_ROWS = str, bytes, Mapping, Set  # these can be iterated, but not for values in order
 _WHOLE_ROUNDS = 1 << 62
@@ -42,20 +43,17 @@ class _CallableBox:
         self._function, self._threads = function, threads
         self._n_outputs: int | None = None
 
-    def evaluate(self, prime: int, points: NDArray[np.uint64]) -> Replies:
+    def evaluate(
+        self, prime: int, points: NDArray[np.uint64], outputs: NDArray[np.int64] | None = None
+    ) -> Replies:
+        threads = self._threads
         if not self._function.batched:
-            return Replies.of(self._map(partial(self._probe, prime), map(tuple, points.tolist())))
+            asked = list(map(tuple, points.tolist()))
+            return Replies.of(in_threads(partial(self._probe, prime), asked, threads)).only(outputs)
         # Python's integers, because numpy's would overflow in silence.
-        shares = np.array_split(points.astype(object), min(self._threads, len(points)))
-        return Replies.of(
-            [r for rows in self._map(partial(self._batch, prime), shares) for r in rows]
-        )
-
-    def _map(self, work: Callable[[Any], Any], items: Iterable[Any]) -> list[Any]:
-        if self._threads == 1:
-            return list(map(work, items))
-        with ThreadPoolExecutor(self._threads) as pool:
-            return list(pool.map(work, items))
+        shares = np.array_split(points.astype(object), min(threads, len(points)))
+        rows = chain(*in_threads(partial(self._batch, prime), shares, threads))
+        return Replies.of(list(rows)).only(outputs)
 
     def _probe(self, prime: int, point: tuple[int, ...]) -> list[int] | None:
         return self._row(prime, point, lambda: self._function.call(prime, point))

@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from scalingrec.blackbox.base import Replies
 from scalingrec.blackbox.journal import Block, Journal, Record
 from scalingrec.blackbox.prober import IN_PROCESS
-from scalingrec.function import Factored, integer_ring
+from scalingrec.function import Factored
+from scalingrec.polynomial import Polynomial, integers
 
 Probe = tuple[Block, int]
 
@@ -173,16 +174,21 @@ def _function_record(function: Factored) -> dict[str, Any]:
         "modulus": function.modulus,
         "content": [f"{part:x}" for part in function.content.as_integer_ratio()],
         "factors": [
-            [power, [[f"{int(c):x}", *map(int, monomial)] for monomial, c in polynomial.terms()]]
+            [power, [[f"{c:x}", *monomial] for monomial, c in polynomial.terms()]]
             for polynomial, power in function.factors
         ],
     }
 
 
 def _function(record: dict[str, Any]) -> Factored:
-    ring = integer_ring(record["variables"])
     factors = tuple(
-        (ring.from_dict({tuple(monomial): int(c, 16) for c, *monomial in terms}), power)
+        (
+            Polynomial(
+                np.array([term[1:] for term in terms], np.int64),
+                integers([int(term[0], 16) for term in terms]),
+            ),
+            power,
+        )
         for power, terms in record["factors"]
     )
     numerator, denominator = (int(part, 16) for part in record["content"])

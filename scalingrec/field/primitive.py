@@ -7,7 +7,8 @@ from math import gcd
 import numpy as np
 
 from scalingrec.field.lattice import MARGIN, common_denominator
-from scalingrec.field.rationals import Integers, Rationals, evenly_spaced
+from scalingrec.field.rationals import Rationals, evenly_spaced
+from scalingrec.polynomial import Integers
 
 _LONG = 64  # entries from which a sample is tried first
 _GAP = 16  # bits

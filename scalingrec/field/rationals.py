@@ -12,11 +12,12 @@ from numpy.typing import NDArray
 from scalingrec.field.lattice import MARGIN, common_denominator, wang
 from scalingrec.field.prime_field import Field, Mask, Setback, Vector
 from scalingrec.field.vectors import divide
-
-Integers = NDArray[Any]  # of Python's own integers
+from scalingrec.polynomial import Integers
 
 _BULK_MARGIN = 10  # the margin where so many are small that few of them can be so by chance
-_SAMPLE = 8
+_SAMPLE = 8  # entries from which a common denominator is sought
+# A search costs the square of the modulus's length, so the next waits until that has grown by this.
+SEARCH_GROWTH = 1.1
 
 
 class Rationals:
@@ -50,6 +51,11 @@ class Rationals:
         denominator = lcm(*set(self._bottoms.tolist()))
         return (self._tops * (denominator // self._bottoms)).tolist(), denominator
 
+    def adopt(self, numerators: Integers, denominator: int) -> None:
+        """Take these fractions for the guesses, until a further image refutes some."""
+        self.settled[:], self._tops[:], self._bottoms[:] = True, numerators, denominator
+        self._denominator = denominator
+
     def predicted(self, field: Field) -> Vector:
         """The guesses modulo another prime, with zero where there is none."""
         tops, bottoms = ((x % field.prime).astype(np.uint64) for x in (self._tops, self._bottoms))
@@ -71,8 +77,7 @@ class Rationals:
     def _guess(self) -> None:
         self.doubtful = 0.0
         self._take_integers(self._denominator)
-        # The searches cost the square of the modulus's length: do them as it grows by a share.
-        if self.complete or self.modulus.bit_length() < self._searched_bits * 1.1:
+        if self.complete or self.modulus.bit_length() < self._searched_bits * SEARCH_GROWTH:
             return
         self._searched_bits = self.modulus.bit_length()
         while not self.complete and (factor := self._further_denominator()) > 1:

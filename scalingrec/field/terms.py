@@ -1,9 +1,9 @@
-"""Sparse multivariate polynomials modulo a prime, as arrays."""
+"""Sparse multivariate polynomials modulo a prime, as arrays: one alone, or many in a batch."""
 
 from __future__ import annotations
 
-from itertools import chain
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import flint
 import numpy as np
@@ -19,9 +19,11 @@ from scalingrec.field.modular import (
     scaled,
 )
 from scalingrec.field.prime_field import Field, Indices, Vector, vector
-from scalingrec.field.vectors import all_scaled, power, words
+from scalingrec.field.ragged import ranges, starts_of
+from scalingrec.field.vectors import words
+from scalingrec.polynomial import FlintPolynomial, exponents_of, from_arrays
 
-Multivariate = Any  # flint.nmod_mpoly
+_TABLED = 64  # the powers of a variable that are listed for a point; higher ones are products
 
 
 class Terms(NamedTuple):
@@ -35,16 +37,16 @@ class Terms(NamedTuple):
         return cls(np.zeros((1, n_variables), np.int64), np.array([value], np.uint64))
 
     @classmethod
-    def of(cls, polynomial: Multivariate) -> Terms:
+    def of(cls, polynomial: FlintPolynomial) -> Terms:
         return cls(exponents_of(polynomial), np.array(list(map(int, polynomial.coeffs())), "u8"))
 
     @property
     def is_constant(self) -> bool:
         return len(self.coefficients) == 1 and not self.exponents.any()
 
-    def to_flint(self, field: Field) -> Multivariate:
+    def to_flint(self, field: Field) -> FlintPolynomial:
         ring = flint.nmod_mpoly_ctx.get(("x", self.exponents.shape[1]), field.prime, "lex")
-        return from_arrays(ring, self.exponents, self.coefficients.tolist())
+        return from_arrays(ring, *self)
 
     def at(self, points: Vector, field: Field) -> Vector:
         """The values at ``points[point, variable]``.
@@ -53,51 +55,113 @@ class Terms(NamedTuple):
         >>> terms.at(np.array([[3, 2]], np.uint64), Field(101)).tolist()
         [19]
         """
-        return _evaluate(self.exponents, self.coefficients, points, field.m)
+        return Batch(np.array([0, len(self.coefficients)]), *self).at(points, field)[0]
 
 
-def exponents_of(polynomial: Any) -> Indices:
-    """The exponents of a FLINT polynomial's terms, one term in each row."""
-    flat = np.fromiter(map(int, chain.from_iterable(polynomial.monoms())), np.int64)
-    return flat.reshape(len(polynomial), polynomial.context().nvars())
+class Batch(NamedTuple):
+    """Polynomial ``k`` has the terms from ``starts[k]`` to ``starts[k + 1]``."""
 
+    starts: Indices
+    exponents: Indices
+    coefficients: Vector
 
-def from_arrays(ring: Any, exponents: Indices, coefficients: list[int]) -> Any:
-    monomials = zip(*exponents.T.tolist(), strict=True) if exponents.size else [()] * len(exponents)
-    return ring.from_dict(dict(zip(monomials, coefficients, strict=True)))
+    @classmethod
+    def of(cls, polynomials: Sequence[Terms]) -> Batch:
+        exponents, coefficients = zip(*polynomials, strict=True)
+        starts = starts_of(np.array(list(map(len, coefficients))))
+        return cls(starts, np.concatenate(exponents), np.concatenate(coefficients))
+
+    @property
+    def lengths(self) -> Indices:
+        return self.starts[1:] - self.starts[:-1]
+
+    def one(self, k: int) -> Terms:
+        span = slice(*self.starts[k : k + 2].tolist())
+        return Terms(self.exponents[span].copy(), self.coefficients[span].copy())
+
+    def take(self, chosen: Indices) -> Batch:
+        starts, terms = ranges(self.starts[chosen], self.starts[chosen + 1])
+        return Batch(starts, self.exponents[terms], self.coefficients[terms])
+
+    def at(self, points: Vector, field: Field) -> Vector:
+        """The values, by polynomial and point."""
+        values = np.empty((len(self.starts) - 1, len(points)), np.uint64)
+        costs = self.lengths * (points.size + 1)
+        field.share(_evaluate, costs, *self, np.ascontiguousarray(points), values, field.m)
+        return values
 
 
 @device
-def _term(value: Word, exponents: Indices, term: int, point: Vector, m: Modulus) -> Word:
+def _tabulate(table: Vector, point: Vector, highest: Indices, m: Modulus) -> None:
+    """List the powers of each variable up to its highest, scaled."""
     for v in range(len(point)):
-        if exponents[term, v]:
-            value = montgomery(value, power(point[v], exponents[term, v], m), m)
+        table[v * _TABLED] = scaled(np.uint64(1), m)
+        base = scaled(point[v], m)
+        for e in range(v * _TABLED, v * _TABLED + min(np.int64(highest[v]), _TABLED - 1)):
+            table[e + 1] = montgomery(table[e], base, m)
+
+
+@device
+def _highest(exponents: Indices, first: int, last: int) -> Vector:
+    highest = words(exponents.shape[1])
+    for term in range(first, last):
+        for v in range(len(highest)):
+            highest[v] = max(highest[v], np.uint64(exponents[term, v]))
+    return highest
+
+
+@device
+def _term(value: Word, exponents: Indices, term: int, table: Vector, m: Modulus) -> Word:
+    for v in range(exponents.shape[1]):
+        rest = exponents[term, v]
+        if rest >= _TABLED:
+            base = table[v * _TABLED + _TABLED // 2]
+            steps, rest = rest // (_TABLED // 2), rest % (_TABLED // 2)
+            while steps:
+                if steps & 1:
+                    value = montgomery(value, base, m)
+                base, steps = montgomery(base, base, m), steps >> 1
+        if rest:
+            value = montgomery(value, table[v * _TABLED + rest], m)
     return value
 
 
 @kernel
 def monomials(exponents: Indices, point: Vector, m: Modulus) -> Vector:
     """The value of each monomial at one point."""
-    values, bases = words(len(exponents)), all_scaled(point, len(point), m)
+    values, table = words(len(exponents)), words(len(point) * _TABLED)
+    _tabulate(table, point, _highest(exponents, 0, len(exponents)), m)
     for term in range(len(exponents)):
-        values[term] = _term(np.uint64(1), exponents, term, bases, m)
+        values[term] = _term(np.uint64(1), exponents, term, table, m)
     return values
 
 
 @kernel
-def _evaluate(exponents: Indices, coefficients: Vector, points: Vector, m: Modulus) -> Vector:
-    count, n = points.shape
-    values, bases = words(count), words(n)
-    for i in range(count):
-        for v in range(n):
-            bases[v] = scaled(points[i, v], m)
-        for term in range(len(coefficients)):
-            values[i] = add(values[i], _term(coefficients[term], exponents, term, bases, m), m)
-    return values
+def _evaluate(
+    first: int,
+    last: int,
+    starts: Indices,
+    exponents: Indices,
+    coefficients: Vector,
+    points: Vector,
+    values: Vector,
+    m: Modulus,
+) -> None:
+    highest = _highest(exponents, starts[first], starts[last])
+    table = words(points.shape[1] * _TABLED)
+    for i in range(len(points)):
+        _tabulate(table, points[i], highest, m)
+        for k in range(first, last):
+            total = np.uint64(0)
+            for term in range(starts[k], starts[k + 1]):
+                total = add(total, _term(coefficients[term], exponents, term, table, m), m)
+            values[k, i] = total
 
 
 @known_answer
 def _is_right() -> bool:
-    exponents, point, m = np.array([[2, 0], [1, 3]]), vector(3, 2), TEST_MODULUS
-    total = _evaluate(exponents, vector(TEST_PRIME - 1, 5), point[None], m)
-    return monomials(exponents, point, m).tolist() == [9, 24] and total.tolist() == [-9 + 5 * 24]
+    exponents, point = np.array([[2, 0], [1, 70]]), vector(3, 2)
+    high = 3 * 2**70 % TEST_PRIME
+    total = Terms(exponents, vector(TEST_PRIME - 1, 5)).at(point[None], Field(TEST_PRIME))
+    found = monomials(exponents, point, TEST_MODULUS)
+    return found.tolist() == [9, high] and total.tolist() == [5 * high - 9]

@@ -7,6 +7,7 @@ kernels, and long ones down a tree of FLINT's products, in quasi-linear time.
 from __future__ import annotations
 
 from functools import cached_property
+from typing import Any
 
 import flint
 import numpy as np
@@ -41,7 +42,7 @@ from scalingrec.field.vectors import (
 )
 
 _LEAF = 256  # nodes in a leaf of the tree
-_DIRECT = 1500  # nodes up to which the quadratic kernels beat the tree
+DIRECT = 1500  # nodes up to which the quadratic kernels beat the tree
 
 
 @device
@@ -84,22 +85,32 @@ def _solve(nodes: Vector, sums: Vector, m: Modulus) -> Vector:
     return solve_first(nodes, sums, len(nodes), m)
 
 
-@kernel
-def _power_sums(coefficients: Vector, nodes: Vector, count: int, m: Modulus) -> Vector:
+@device
+def write_power_sums(coefficients: Vector, nodes: Vector, sums: Vector, m: Modulus) -> None:
     terms, steps = words(len(nodes)), words(len(nodes))
     used = 0
     for i in range(len(nodes)):
         if coefficients[i]:
             terms[used], steps[used] = coefficients[i], scaled(nodes[i], m)
             used += 1
-    sums = words(count)
-    for j in range(count):
+    for j in range(len(sums)):
         total = np.uint64(0)
         for i in range(used):
             total = add(total, terms[i], m)
             terms[i] = montgomery(terms[i], steps[i], m)
         sums[j] = total
+
+
+@kernel
+def _power_sums(coefficients: Vector, nodes: Vector, count: int, m: Modulus) -> Vector:
+    sums = words(count)
+    write_power_sums(coefficients, nodes, sums, m)
     return sums
+
+
+def is_long(n_terms: Any, count: Any) -> Any:
+    """Whether so many power sums of so many terms are found faster by the tree."""
+    return (count > 2 * DIRECT) & (n_terms > 2 * DIRECT)
 
 
 def power_sums(coefficients: Vector, nodes: Vector, count: int, field: Field) -> Vector:
@@ -108,7 +119,7 @@ def power_sums(coefficients: Vector, nodes: Vector, count: int, field: Field) ->
     >>> power_sums(np.array([1, 5], "u8"), np.array([2, 3], "u8"), 3, Field(101)).tolist()
     [6, 17, 49]
     """
-    if count <= 2 * _DIRECT or np.count_nonzero(coefficients) <= 2 * _DIRECT:
+    if not is_long(np.count_nonzero(coefficients), count):
         return _power_sums(coefficients, nodes, count, field.m)
     present = coefficients != 0
     tree = Vandermonde(nodes[present], field)
@@ -160,7 +171,7 @@ class Vandermonde:
 
     def solve(self, sums: Vector) -> Vector:
         """The coefficients, from as many power sums as there are nodes. Later sums are ignored."""
-        if len(self) <= _DIRECT:
+        if len(self) <= DIRECT:
             return self._solve_directly(sums)
         found = self._descend(self.field.polynomial(sums[: len(self)]))
         return divide(found, self._distortion, self.field.m)

@@ -5,6 +5,7 @@ it would settle on whatever a changing evaluator computes last. This comparison 
 """
 
 from collections.abc import Iterator, Mapping
+from functools import cache
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from scalingrec.errors import ChangedError
 from scalingrec.function import Factored
 from scalingrec.graph import Graph
 from scalingrec.phrases import counted
+from scalingrec.polynomial import Polynomial, powers_in
 from scalingrec.tape import TapeBox, compile_graph
 
 # Wrong values are isolated if there are at most so many in a row, and so many and a share in all.
@@ -78,22 +80,22 @@ def _batches(history: History) -> Iterator[tuple[list[int], list[Block]]]:
 
 def _nodes(graph: Graph, names: list[str], functions: Mapping[int, Factored]) -> list[int]:
     variables = list(map(graph.variable, names))
-    monomials: dict[tuple[int, ...], int] = {}
-    polynomials: dict[int, int] = {}
 
-    def monomial(powers: tuple[int, ...]) -> int:
-        if powers not in monomials:
-            pairs = zip(variables, map(int, powers), strict=True)
-            monomials[powers] = graph.product(pair for pair in pairs if pair[1])
-        return monomials[powers]
+    @cache
+    def monomial(key: bytes) -> int:
+        return graph.product(
+            pair for pair in zip(variables, powers_in(key), strict=True) if pair[1]
+        )
+
+    @cache
+    def polynomial(factor: Polynomial) -> int:
+        return graph.sum(
+            zip(map(monomial, factor.monomials()), factor.coefficients.tolist(), strict=True)
+        )
 
     nodes = []
     for function in functions.values():
         top, bottom = map(graph.integer, function.content.as_integer_ratio())
-        for polynomial, _ in function.factors:
-            if id(polynomial) not in polynomials:
-                terms = ((monomial(powers), int(number)) for powers, number in polynomial.terms())
-                polynomials[id(polynomial)] = graph.sum(terms)
-        factors = [(polynomials[id(polynomial)], power) for polynomial, power in function.factors]
+        factors = [(polynomial(factor), power) for factor, power in function.factors]
         nodes.append(graph.product([(top, 1), (bottom, -1), *factors]))
     return nodes

@@ -5,7 +5,6 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from scalingrec import syntax
-from scalingrec.function import Polynomial
 from scalingrec.job.job import Job
 from scalingrec.job.output import check_destinations
 from scalingrec.job.problem import load_problem
@@ -13,6 +12,7 @@ from scalingrec.job.reporter import Reporter
 from scalingrec.job.settings import Settings
 from scalingrec.methods.report import OutputReport
 from scalingrec.methods.run import degrees
+from scalingrec.polynomial import Polynomial
 
 
 def survey(settings: Settings, reporter: Reporter) -> dict[str, Any]:

@@ -14,7 +14,7 @@ from scalingrec.blackbox.offline import pending_requests
 from scalingrec.blackbox.state import StateFolder
 from scalingrec.blackbox.store import Probe, Store
 from scalingrec.errors import StateError
-from scalingrec.methods.options import Options
+from scalingrec.methods.options import FIRST_REVISION, REVISION, Options
 
 Fingerprint = dict[str, Any]
 _VOTES = 3
@@ -36,7 +36,18 @@ def describe_job(
             "factors": hashlib.sha256(factors).hexdigest()[:16] if factors else None,
         },
         "box": box,
+        "revision": options.revision,
     }
+
+
+def revision_of(folder: StateFolder, store: Store) -> int:
+    """The revision of the choice of points that a job goes on with, or begins with."""
+    if not _is_used(folder, store):
+        return REVISION
+    revision = int((folder.job() or {"revision": REVISION}).get("revision", FIRST_REVISION))
+    if revision > REVISION:
+        raise StateError(f"{folder.path} was begun by a newer release: install that")
+    return revision
 
 
 def check_settings(folder: StateFolder, store: Store, job: dict[str, Any]) -> None:

@@ -148,6 +148,7 @@ class Job(Observer):
 
     def _resume(self, folder: StateFolder, store: Store) -> None:
         problem, settings = self.problem, self.settings
+        self._options = replace(self._options, revision=identity.revision_of(folder, store))
         job = identity.describe_job(problem.variables, self._options, problem.fingerprint())
         identity.check_settings(folder, store, job)
         sizes = problem.variables, problem.n_outputs

@@ -12,7 +12,6 @@ from scalingrec import syntax
 from scalingrec.blackbox.callable import PythonFunction
 from scalingrec.blackbox.command import Command, split_command
 from scalingrec.errors import InputError
-from scalingrec.function import Polynomial
 from scalingrec.job.box_file import read_box_file
 from scalingrec.job.identity import Fingerprint
 from scalingrec.job.reporter import Reporter
@@ -20,6 +19,7 @@ from scalingrec.job.settings import Input, Settings, Text
 from scalingrec.job.witness import Witness
 from scalingrec.methods.options import Observer, Options
 from scalingrec.methods.run import reconstruct
+from scalingrec.polynomial import Polynomial
 from scalingrec.reference import Element, RandomPoint
 from scalingrec.tape import Tape, TapeBox, compile_graph
 

@@ -84,10 +84,8 @@ class Settings:
 
     @property
     def threads(self) -> int:
-        """For our own work: --jobs, or else the cores that we may use."""
-        if hasattr(os, "sched_getaffinity"):
-            return self.jobs or len(os.sched_getaffinity(0))
-        return self.jobs or os.cpu_count() or 1
+        """For a tape: --jobs, or else the cores that we may use."""
+        return self.jobs or _usable_cores()
 
     def written(self) -> list[Path]:
         return [path for path in (self.output, self.partial, self.stats) if path]
@@ -101,4 +99,9 @@ class Settings:
             max_degree=self.max_degree,
             max_probes=self.max_probes,
             max_primes=self.max_primes,
+            threads=min(self.threads, _usable_cores()),
         )
+
+
+def _usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

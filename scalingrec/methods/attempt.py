@@ -1,122 +1,172 @@
-"""One pass from survey to checked results, for all the outputs that are still wanted."""
+"""One pass from a survey to checked results, for all the outputs that are still wanted.
+
+Outputs of about one size form a *cohort*, which goes through each step in one piece. So the time
+spent in Python hardly grows with the number of outputs, and easy ones still finish first.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from fractions import Fraction
-from itertools import count
+
+import numpy as np
 
 from scalingrec.errors import LimitError
-from scalingrec.field.prime_field import Field, Setback
-from scalingrec.function import Factored, integer_ring
+from scalingrec.field.prime_field import Field, Indices, Setback
+from scalingrec.field.short import short_fractions, short_multiples
+from scalingrec.field.vectors import divide
+from scalingrec.function import Factored
+from scalingrec.methods.factor import Factor
+from scalingrec.methods.factors.candidates import Candidates
 from scalingrec.methods.factors.sharing import Sharing
-from scalingrec.methods.image import Image
-from scalingrec.methods.lift.coefficients import Lift, multiplied
-from scalingrec.methods.lift.verify import Verifier
+from scalingrec.methods.factors.splitting import divided, multiplied
+from scalingrec.methods.image import Image, Images
+from scalingrec.methods.lift.lifting import Lifting, Outcome
 from scalingrec.methods.method import Method
 from scalingrec.methods.options import Options
-from scalingrec.methods.plans import Plan
 from scalingrec.methods.probing.dispatcher import Dispatcher
 from scalingrec.methods.probing.prime_sequence import PrimeSequence
 from scalingrec.methods.probing.sampling import INTERPOLATION
-from scalingrec.methods.probing.track import MOST_UNDEFINED_PRIMES, Task, Undefined
-from scalingrec.methods.survey.profile import Profile
+from scalingrec.methods.probing.track import Task
 from scalingrec.methods.survey.slices import Survey
+from scalingrec.polynomial import Polynomial
 
-Outcome = Factored | Setback | LimitError
-
-# Coefficients seldom need so many. Those of a black box that has changed never settle.
-_MANY_PRIMES = 16
+_SIZE_BITS = 3  # the bounds on the terms of a cohort's outputs differ by at most so many bits
+_COHORT_WORDS = 1 << 21  # about the most that a cohort's arrays hold, unless it is one output
 
 
 class Attempt:
     """Takes the outputs of a survey through factors, interpolation, lift and check."""
 
     def __init__(
-        self, dispatcher: Dispatcher, primes: PrimeSequence, options: Options, method: Method
+        self,
+        dispatcher: Dispatcher,
+        primes: PrimeSequence,
+        options: Options,
+        method: Method,
+        survey: Survey,
+        report: Callable[[int, Outcome], None],
     ) -> None:
-        self._dispatcher, self._primes, self._options = dispatcher, primes, options
-        self._method, self._sampling = method, method.sampling
-        self._verifier = Verifier(primes.check, options.prime_bits, options.modulus is not None)
+        self._dispatcher, self._options, self._method = dispatcher, options, method
+        self._zeros, self._profiles = survey.zeros, survey.profiles
+        profiles, self._field = survey.profiles, survey.profiles.field
+        radices = 1 + profiles.highest.max(axis=(0, 1), initial=0)
+        primes.narrow(survey.n_outputs, profiles.outputs, radices.tolist())
+        candidates = Candidates(method.sampling, profiles)
+        self._plan = method.plan(candidates)
+        dispatcher.expect(INTERPOLATION, self._plan.probes)
+        self._sizes = profiles.term_bounds().sum(axis=1)
+        self._sharing = Sharing(candidates, np.argsort(self._sizes, kind="stable"))
+        further_image = self._plan.further_image
+        self._lifting = Lifting(
+            dispatcher, primes, options, method.shortcuts, further_image, report
+        )
+        self._running = 0  # cohorts that have yet to find their first images
 
-    def finish(self, survey: Survey, report: Callable[[int, Outcome], None]) -> None:
+    def run(self) -> None:
         """Report the outcome for each output as soon as there is one."""
-        n = self._sampling.n_variables
-        highest = [degrees for profile in survey.profiles for degrees in profile.highest]
-        radices = [1 + max((degrees[v] for degrees in highest), default=0) for v in range(n)]
-        self._primes.narrow([profile.output for profile in survey.profiles], radices)
-        plan = self._method.plan(survey.profiles)
-        self._dispatcher.expect(INTERPOLATION, plan.probes)
-        profiles = sorted(survey.profiles, key=Profile.term_bound)
-        sharing = Sharing(self._method.candidates, profiles)
+        zero = Factored(self._dispatcher.box.n_variables, Fraction(0), (), self._options.modulus)
+        zeros = self._lifting.check_for_good(dict.fromkeys(self._zeros, zero))
+        self._dispatcher.run_together([zeros, *self._cohorts(self._sharing.free)])
 
-        def guarded(output: int, task: Task[Factored]) -> Task[None]:
-            try:
-                outcome: Outcome = yield from task
-            except (Setback, LimitError) as error:
-                outcome = error
-            finally:
-                sharing.release(output)
-            report(output, outcome)
+    def _cohorts(self, rows: Indices) -> list[Task[None]]:
+        degrees = self._profiles.degrees[rows]
+        varies = degrees.any(axis=2)
+        sizes = np.where(varies.any(axis=1), self._sizes[rows], 1)
+        # Where both sides are unknown the rounds are others, so those outputs keep to themselves.
+        kinds = 2 * (np.log2(sizes) // _SIZE_BITS) + varies.all(axis=1)
+        words = np.minimum(sizes + degrees.sum(axis=(1, 2)) + 2 * degrees.shape[2], _COHORT_WORDS)
+        cohorts = []
+        for kind in np.unique(kinds):
+            parts = (np.cumsum(words[kinds == kind]) - 1) // _COHORT_WORDS
+            cohorts += np.split(rows[kinds == kind], np.flatnonzero(np.diff(parts)) + 1)
+        self._running += len(cohorts)
+        return list(map(self._solve, cohorts))
 
-        zero = Factored(n, Fraction(0), (), self._options.modulus)
-        tasks = [guarded(output, self._checked(output, zero)) for output in survey.zeros]
-        tasks += [guarded(p.output, self._solve(p, plan, sharing)) for p in profiles]
-        self._dispatcher.run_together(tasks)
-
-    def _solve(self, profile: Profile, plan: Plan, sharing: Sharing) -> Task[Factored]:
-        field = self._sampling.field
-        yield from sharing.receive(profile)
-        image = sharing.give(profile, (yield from plan.first_image(profile, self._sampling)))
+    def _solve(self, rows: Indices) -> Task[None]:
+        sampling, outputs = self._method.sampling, self._profiles.outputs[rows]
+        try:
+            images = yield from self._plan.first_images(rows, sampling)
+            sampling.release(outputs)
+            functions = self._lift(rows.tolist(), outputs.tolist(), images)
+            for task in self._cohorts(self._sharing.release(rows.tolist())):
+                self._dispatcher.spawn(task)
+        finally:
+            self._running -= 1
+            if not self._running:
+                self._lifting.begin()
         if self._options.modulus:
-            function = _as_function(multiplied(image, profile.factors, field), field)
-            return (yield from self._checked(profile.output, function))
-        lift = Lift(image, profile.factors, field, eager=self._method.shortcuts)
-        return (yield from self._settle(lift, profile, plan))
+            yield from self._lifting.check_for_good(functions)
+            return
+        for output in (yield from self._lifting.check(functions)):
+            k = int(np.flatnonzero(outputs == output)[0])
+            self._lifting.add(output, images.one(k), self._profiles.factors[rows[k]])
 
-    def _settle(self, lift: Lift, profile: Profile, plan: Plan) -> Task[Factored]:
-        """Take prime after prime until the guess is complete and passes the check."""
-        refuted: Factored | None = None
-        unlucky, undefined = False, 0
-        for k in count(1):
-            if lift.complete and not (unlucky or undefined):
-                function = lift.result(self._sampling.n_variables)
-                if function == refuted:
-                    break
-                if (yield from self._verifier.agrees(profile.output, function)):
-                    return function
-                refuted = function
-                self._dispatcher.observer.doubt()
-            if k >= _MANY_PRIMES and k.bit_count() == 1:
-                self._dispatcher.observer.doubt()
-            sampling = self._primes.sampling(k)
+    def _lift(self, rows: list[int], outputs: list[int], images: Images) -> dict[int, Factored]:
+        """The functions that one prime plainly suffices for. The others are lifted one by one."""
+        field, sharing, sides = self._field, self._sharing, images.sides
+        found, integers, units = short_multiples(sides.starts, sides.coefficients, field)
+        numbers = zip(
+            *short_fractions(divide(units[0::2].copy(), units[1::2].copy(), field.m), field),
+            strict=True,
+        )
+        short = (found[0::2] & found[1::2] & self._method.shortcuts).tolist()
+        varies = self._profiles.degrees[rows].any(axis=2).tolist()
+        starts, functions = sides.starts.tolist(), {}
+        for k, (row, output, (top, bottom)) in enumerate(zip(rows, outputs, numbers, strict=True)):
+            factors = self._profiles.factors[row]
             try:
-                images = yield from plan.further_image(lift, profile, sampling)
-                lift.include(images, sampling.field)
-                unlucky, undefined = False, 0
-            except Undefined:
-                if (undefined := undefined + 1) > MOST_UNDEFINED_PRIMES:
-                    raise
-            except Setback:
-                # Once, it may be the prime's fault. Twice, it is the first image's.
-                if unlucky:
-                    raise
-                unlucky = True
-        raise Setback("the result failed the check on a fresh prime")
+                if k in images.failures:
+                    raise images.failures[k]
+                if self._options.modulus:
+                    functions[output] = _as_function(
+                        multiplied(self._give(row, images.one(k)), factors, field), field
+                    )
+                elif (
+                    short[k]
+                    and bottom
+                    and row not in sharing.owe_denominator
+                    and _plain(factors, field)
+                ):
+                    factors = factors.copy()
+                    for side, sign in (0, 1), (1, -1):
+                        if varies[k][side]:
+                            own = slice(starts[2 * k + side], starts[2 * k + side + 1])
+                            factor = Factor(sides.exponents[own], integers[own], exact=True)
+                            factors[factor] = sign
+                            if sign > 0 and row in sharing.owe_numerator:
+                                sharing.numerators[row] = factor
+                    functions[output] = self._lifting.factorer.product(
+                        factors, Fraction(top, bottom)
+                    )
+                else:
+                    self._lifting.add(output, self._give(row, images.one(k)), factors)
+            except (Setback, LimitError) as failure:
+                self._lifting.fail(output, failure)
+        return functions
 
-    def _checked(self, output: int, function: Factored) -> Task[Factored]:
-        if not (yield from self._verifier.agrees(output, function)):
-            raise Setback("the result failed the check at fresh points")
-        return function
+    def _give(self, row: int, image: Image) -> Image:
+        """Make factors of the parts that others wait for, and return what is left of the image."""
+        sharing, field = self._sharing, self._field
+        if row in sharing.owe_denominator:
+            image = sharing.give_denominator(row, image)
+        if row in sharing.owe_numerator and not image.top.is_constant:
+            factor = sharing.numerators[row] = Factor.lifted(image.top, field)
+            self._profiles.factors[row][factor] = 1
+            image = Image(divided(image.top, {factor: 1}, field), image.bottom)
+        return image
+
+
+def _plain(factors: dict[Factor, int], field: Field) -> bool:
+    """Whether all are exact, and no two could be parts of one."""
+    long = [factor for factor in factors if not factor.is_short(field)]
+    return len(long) < 2 and all(factor.exact for factor in long)
 
 
 def _as_function(image: Image, field: Field) -> Factored:
     """An image in its fixed form: lowest terms, and a monic denominator."""
-    n = image.top.exponents.shape[1]
     top, bottom = (terms.to_flint(field) for terms in image)
     common = top.gcd(bottom) * int(bottom.leading_coefficient())
-    sides = [
-        (integer_ring(n).from_dict({m: int(c) for m, c in (side // common).terms()}), sign)
-        for side, sign in ((top, 1), (bottom, -1))
-    ]
-    return Factored(n, Fraction(1), tuple(s for s in sides if not s[0].is_one()), field.prime)
+    sides = (Polynomial.of(top // common), 1), (Polynomial.of(bottom // common), -1)
+    factors = tuple(side for side in sides if not side[0].is_one)
+    return Factored(image.top.exponents.shape[1], Fraction(1), factors, field.prime)

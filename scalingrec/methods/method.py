@@ -6,18 +6,16 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from math import log2
 
-import numpy as np
-
 from scalingrec.field.euclid import euclid
-from scalingrec.field.prime_field import coefficients_of
+from scalingrec.field.prime_field import Indices
 from scalingrec.methods.factors.candidates import Candidates
 from scalingrec.methods.factors.search import find_factors
 from scalingrec.methods.interpolation.scaling import scan_degrees
 from scalingrec.methods.options import Options
 from scalingrec.methods.plans import PlainScalingPlan, Plan, ScalingPlan, SparsePlan
 from scalingrec.methods.probing.dispatcher import Dispatcher
+from scalingrec.methods.probing.quotients import Quotients
 from scalingrec.methods.probing.sampling import Sampling
-from scalingrec.methods.survey.profile import Profile, hardest
 from scalingrec.methods.survey.slices import Survey, survey_slices
 from scalingrec.methods.survey.univariate import Fitter
 
@@ -36,7 +34,6 @@ class Method(ABC):
     ) -> None:
         self._dispatcher, self.sampling, self._options = dispatcher, sampling, options
         self.shortcuts = shortcuts
-        self.candidates = Candidates(sampling)
 
     def survey(self, outputs: Sequence[int] | None) -> Survey:
         """The degrees of these outputs, or of all."""
@@ -44,8 +41,8 @@ class Method(ABC):
         return survey_slices(self._dispatcher, self.sampling, outputs, euclid, limit)
 
     @abstractmethod
-    def plan(self, profiles: Sequence[Profile], insist_on_line: bool = False) -> Plan:
-        """Decide how to interpolate. This may probe, and may divide factors out of the profiles."""
+    def plan(self, candidates: Candidates, insist_on_line: bool = False) -> Plan:
+        """Decide how to interpolate. This may probe, and may divide out factors that it finds."""
 
     def preview(self) -> tuple[Survey, Plan | None]:
         """For `scalingrec degrees`: a survey that shows factors too, and the plan that would run.
@@ -53,52 +50,47 @@ class Method(ABC):
         None stands for the plain scaling method, whose cost follows from the degrees alone.
         """
         survey = self.survey(None)
-        return survey, self.plan([] if survey.too_high else survey.profiles, insist_on_line=True)
+        return survey, None if survey.too_high else self.plan(
+            Candidates(self.sampling, survey.profiles), True
+        )
 
 
 class SparseMethod(Method):
     """Divide out the factors that can be found, and interpolate the rest term by term."""
 
-    def plan(self, profiles: Sequence[Profile], insist_on_line: bool = False) -> Plan:
+    def plan(self, candidates: Candidates, insist_on_line: bool = False) -> Plan:
         if self.shortcuts:
-            given = self._options.factors
-            find_factors(self._dispatcher, self.candidates, profiles, given, insist_on_line)
-        return SparsePlan(profiles, self.sampling, homogeneity=self.shortcuts)
+            find_factors(self._dispatcher, candidates, self._options.factors, insist_on_line)
+        return SparsePlan(candidates.profiles, homogeneity=self.shortcuts)
 
 
 class AutoMethod(SparseMethod):
-    """The same, but with the single round of scaling where a function is so dense that it wastes
-    next to no probe.
-    """
+    """The sparse method, or the one round of scaling where that wastes next to no probe."""
 
-    def plan(self, profiles: Sequence[Profile], insist_on_line: bool = False) -> Plan:
-        sparse = super().plan(profiles, insist_on_line)
-        dense = ScalingPlan(profiles, self.sampling)
+    def plan(self, candidates: Candidates, insist_on_line: bool = False) -> Plan:
+        sparse, profiles = super().plan(candidates, insist_on_line), candidates.profiles
+        dense = ScalingPlan(profiles)
         if not self.shortcuts or len(dense.order) < 2:
             return sparse
-        hard = hardest(profiles)[0]
-        on_curve = 1 + max(dense.scaling.unknowns(profile.degrees) for profile in profiles)
+        hard = profiles.hardest()[:1]
+        degrees, totals = profiles.degrees[hard[0]], profiles.total_degrees()[hard[0]]
+        on_curve = 1 + max(map(dense.scaling.unknowns, dense.degrees))
         # Sparse interpolation has a use for the slices, and needs no ray.
-        ray = sum(side.total_degree for side in hard.sides)
-        surcharge = on_curve - sparse.probes + 2 * ray
-        if hard.top.is_constant or hard.bottom.is_constant:  # a round for each row
-            rounds = sum(sorted(map(max, *hard.degrees))[1:])
-        else:  # the columns of a dense stage grow fourfold in a round
+        surcharge = on_curve - sparse.probes + 2 * int(totals.sum())
+        if degrees.any(axis=1).all():  # the columns of a dense stage grow fourfold in a round
             rounds = round(len(dense.order) * log2(sparse.probes) / 4)
+        else:  # a round for each row
+            rounds = sum(sorted(degrees.max(axis=0).tolist())[1:])
         if surcharge > min(_DENSE_SURCHARGE * sparse.probes, _PROBES_A_ROUND * rounds):
             return sparse
-        return dense if self._is_dense(hard) else sparse
+        return dense if self._is_dense(profiles.quotients(hard), totals) else sparse
 
-    def _is_dense(self, profile: Profile) -> bool:
+    def _is_dense(self, quotient: Quotients, totals: Indices) -> bool:
         """Whether every total degree occurs. The lowest and highest have few possible terms."""
-        degrees, sampling = [side.total_degree for side in profile.sides], self.sampling
-        unknowns = sum(degrees) + 1
-        fitter = Fitter(
-            sampling, sampling.ray(), euclid, [profile.quotient()], unknowns, unknowns + 1
-        )
-        self._dispatcher.run(fitter.task())
-        ratio = fitter.ratios.get(profile.output, ())
-        return [np.count_nonzero(coefficients_of(side)) - 1 for side in ratio] == degrees
+        sampling, unknowns = self.sampling, int(totals.sum()) + 1
+        fitter = Fitter(sampling, sampling.ray(), euclid, quotient, unknowns, unknowns + 1)
+        on_ray = self._dispatcher.run(fitter.task())
+        return bool((on_ray.summary(sampling.field).n_terms[0] == totals + 1).all())
 
 
 class ScalingMethod(Method):
@@ -114,8 +106,8 @@ class ScalingMethod(Method):
     def survey(self, outputs: Sequence[int] | None) -> Survey:
         return scan_degrees(self._dispatcher, self.sampling, outputs, self._options.max_degree)
 
-    def plan(self, profiles: Sequence[Profile], insist_on_line: bool = False) -> Plan:
-        return PlainScalingPlan(profiles, self.sampling)
+    def plan(self, candidates: Candidates, insist_on_line: bool = False) -> Plan:
+        return PlainScalingPlan(candidates.profiles)
 
     def preview(self) -> tuple[Survey, Plan | None]:
         auto = AutoMethod(self._dispatcher, self.sampling, self._options, shortcuts=True)

@@ -8,10 +8,14 @@ from typing import TYPE_CHECKING
 from scalingrec.errors import InputError
 
 if TYPE_CHECKING:
-    from scalingrec.function import Factored, Polynomial
+    from scalingrec.function import Factored
+    from scalingrec.polynomial import Polynomial
 
 METHODS = ("auto", "scaling", "sparse")
 PRIME_BITS = range(20, 64)
+# Of the choice of points. A job keeps the one that it began with, so that its stored probes serve.
+# From the second on, a shared long factor is lifted once, and a doubtful lift is mended in place.
+FIRST_REVISION, REVISION = 1, 2
 
 
 @dataclass(frozen=True)
@@ -26,6 +30,8 @@ class Options:
     max_degree: int = 5000  # of a numerator or a denominator in any one variable
     max_probes: int | None = None
     max_primes: int = 1000
+    threads: int = 1
+    revision: int = REVISION
     names: tuple[str, ...] = ()  # of the variables, for messages
 
     def __post_init__(self) -> None:

@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
 
-from scalingrec.field.prime_field import Field, Vector
-from scalingrec.methods.image import Image
+import numpy as np
+
+from scalingrec.field.prime_field import Indices, Vector
+from scalingrec.field.terms import Batch, Terms
+from scalingrec.methods.image import Image, Images
 from scalingrec.methods.interpolation import scaling, sparse
 from scalingrec.methods.lift.coefficients import Lift
 from scalingrec.methods.lift.further_primes import next_image
+from scalingrec.methods.probing.quotients import Quotient
 from scalingrec.methods.probing.sampling import Sampling
-from scalingrec.methods.probing.track import Task
-from scalingrec.methods.survey.profile import Profile, hardest
-from scalingrec.methods.survey.support import BoundedSupport, Weights
+from scalingrec.methods.probing.track import Task, together
+from scalingrec.methods.survey.profiles import Profiles, distinct_degrees
+from scalingrec.methods.survey.support import BoundedSupports, Weights
 
 
 class Plan(ABC):
@@ -23,19 +26,26 @@ class Plan(ABC):
     probes: int
     order: tuple[int, ...]  # in which it takes the variables
 
+    def __init__(self, profiles: Profiles) -> None:
+        self.profiles = profiles
+        self._weights: list[Weights] = []
+        self._sparse_order = tuple(range(profiles.degrees.shape[2]))
+
     @abstractmethod
-    def first_image(self, profile: Profile, sampling: Sampling) -> Task[Image]:
-        """An output over its known factors, modulo the first prime."""
+    def first_images(self, rows: Indices, sampling: Sampling) -> Task[Images]:
+        """A cohort's outputs over their known factors, modulo the first prime."""
 
-    def further_image(
-        self, lift: Lift, profile: Profile, sampling: Sampling
-    ) -> Task[dict[int, Vector]]:
+    def further_image(self, lift: Lift, output: int, sampling: Sampling) -> Task[dict[int, Vector]]:
         """The coefficients of each part of a lift, modulo one more prime."""
-        return next_image(lift, profile.output, sampling, tuple(range(sampling.n_variables)))
+        return next_image(lift, output, sampling, self._sparse_order)
 
-    def supports(self, profile: Profile, field: Field) -> list[BoundedSupport]:
-        """The monomials that the plan allows in a numerator, and in a denominator."""
-        return [BoundedSupport(side, field) for side in profile.sides]
+    def supports(self, rows: Indices) -> BoundedSupports:
+        """The monomials that the plan allows in some outputs."""
+        return BoundedSupports(self.profiles, rows, self._weights, self._sparse_order)
+
+    def _interpolate(self, rows: Indices, sampling: Sampling) -> Task[Images]:
+        quotients = self.profiles.quotients(rows)
+        return sparse.interpolate(quotients, sampling, self.supports(rows), self._sparse_order)
 
 
 class SparsePlan(Plan):
@@ -43,31 +53,21 @@ class SparsePlan(Plan):
 
     name = "sparse"
 
-    def __init__(self, profiles: Sequence[Profile], sampling: Sampling, homogeneity: bool) -> None:
-        hard, field = hardest(profiles), sampling.field
-        plain = [BoundedSupport(side, field) for profile in hard for side in profile.sides]
-        found = (w for support in plain if homogeneity for w in support.find_weights())
-        self._weights: list[Weights] = list(dict.fromkeys(found))
-
-        def breadth(variable: int) -> int:
-            return sum(len(support.powers[variable]) ** 2 for support in plain)
-
+    def __init__(self, profiles: Profiles, homogeneity: bool) -> None:
+        super().__init__(profiles)
+        hard = profiles.hardest()
+        plain, sides = self.supports(hard), range(2 * len(hard))
+        self._weights = list(
+            dict.fromkeys(w for k in sides if homogeneity for w in plain.find_weights(k))
+        )
         # The variables with the most powers go last, which keeps the earlier stages small.
-        self.order = tuple(sorted(range(sampling.n_variables), key=breadth))
-        sizes = (sum(s.size() for s in self.supports(profile, field)) for profile in hard)
-        self.probes = max(sizes, default=0)
+        breadth = (plain.summary.n_terms**2).sum(axis=0)
+        self.order = self._sparse_order = tuple(np.argsort(breadth, kind="stable").tolist())
+        bounded = self.supports(hard)
+        self.probes = max((bounded.size(k) + bounded.size(k + 1) for k in sides[::2]), default=0)
 
-    def supports(self, profile: Profile, field: Field) -> list[BoundedSupport]:
-        return [BoundedSupport(side, field, self._weights, self.order) for side in profile.sides]
-
-    def first_image(self, profile: Profile, sampling: Sampling) -> Task[Image]:
-        supports = self.supports(profile, sampling.field)
-        return sparse.interpolate(profile.quotient(), sampling, supports, self.order)
-
-    def further_image(
-        self, lift: Lift, profile: Profile, sampling: Sampling
-    ) -> Task[dict[int, Vector]]:
-        return next_image(lift, profile.output, sampling, self.order)
+    def first_images(self, rows: Indices, sampling: Sampling) -> Task[Images]:
+        return self._interpolate(rows, sampling)
 
 
 class ScalingPlan(Plan):
@@ -75,31 +75,41 @@ class ScalingPlan(Plan):
 
     name = "scaling"
 
-    def __init__(self, profiles: Sequence[Profile], sampling: Sampling) -> None:
-        degrees = [profile.degrees for profile in profiles]
-        self.scaling = scaling.choose_powers(degrees, sampling.n_variables)
+    def __init__(self, profiles: Profiles) -> None:
+        super().__init__(profiles)
+        self.degrees = distinct_degrees(profiles.degrees)
+        self.scaling = scaling.choose_powers(self.degrees, len(self._sparse_order))
         self.order = self.scaling.order
-        self.probes = max((self.scaling.probes(d, sampling.field) for d in degrees), default=0)
+        self.probes = max((self.scaling.probes(d, profiles.field) for d in self.degrees), default=0)
 
-    def first_image(self, profile: Profile, sampling: Sampling) -> Task[Image]:
-        if len(profile.variables()) > 1:
-            return self._image(profile, sampling)
+    def first_images(self, rows: Indices, sampling: Sampling) -> Task[Images]:
+        outcomes = yield from together([self._first_image(row, sampling) for row in rows.tolist()])
+        one = Terms.constant(1, sampling.n_variables)
+        sides = [
+            side
+            for found in outcomes
+            for side in (found if isinstance(found, Image) else (one, one))
+        ]
+        failures = {k: found for k, found in enumerate(outcomes) if not isinstance(found, Image)}
+        return Images(Batch.of(sides), failures)
+
+    def _first_image(self, row: int, sampling: Sampling) -> Task[Image]:
+        if self.profiles.degrees[row].any(axis=0).sum() > 1:
+            return (yield from self._image(row, sampling))
         # A slice is the whole function, and this reads it off with no probe.
-        supports, order = self.supports(profile, sampling.field), range(sampling.n_variables)
-        return sparse.interpolate(profile.quotient(), sampling, supports, tuple(order))
+        return (yield from self._interpolate(np.array([row]), sampling)).one(0)
 
-    def _image(self, profile: Profile, sampling: Sampling) -> Task[Image]:
-        quotient = profile.quotient()
-        return scaling.reconstruct_image(quotient, sampling, self.scaling, profile.degrees)
+    def _image(self, row: int, sampling: Sampling) -> Task[Image]:
+        quotient = Quotient(self.profiles.quotients(np.array([row])))
+        degrees = self.profiles.degrees[row].tolist()
+        return scaling.reconstruct_image(quotient, sampling, self.scaling, degrees)
 
 
 class PlainScalingPlan(ScalingPlan):
     """The scaling method for every prime, as in the paper."""
 
-    def further_image(
-        self, lift: Lift, profile: Profile, sampling: Sampling
-    ) -> Task[dict[int, Vector]]:
-        if not profile.variables():
-            return (yield from super().further_image(lift, profile, sampling))
-        image = yield from self._image(profile, sampling)
-        return lift.align(image, sampling.field, whole=True)
+    def further_image(self, lift: Lift, output: int, sampling: Sampling) -> Task[dict[int, Vector]]:
+        row = int(self.profiles.outputs.searchsorted(output))
+        if not self.profiles.degrees[row].any():
+            return (yield from super().further_image(lift, output, sampling))
+        return lift.align((yield from self._image(row, sampling)), sampling.field, whole=True)

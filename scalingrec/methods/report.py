@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import flint
+import numpy as np
 
-from scalingrec.field.prime_field import Field
 from scalingrec.function import Factored
-from scalingrec.methods.factor import recombined
+from scalingrec.methods.factors.splitting import recombined
 from scalingrec.methods.interpolation.scaling import choose_powers
+from scalingrec.methods.lift.irreducibles import Factorer
 from scalingrec.methods.plans import Plan, SparsePlan
-from scalingrec.methods.probing.sampling import Sampling
-from scalingrec.methods.survey.profile import Profile
+from scalingrec.methods.survey.profiles import distinct_degrees
 from scalingrec.methods.survey.slices import Survey
-from scalingrec.methods.survey.support import BoundedSupport
+from scalingrec.methods.survey.support import Bound
 
 
 @dataclass(frozen=True)
@@ -61,55 +61,48 @@ class Report:
     order: tuple[int, ...]  # in which it takes the variables
 
 
-def report_on(survey: Survey, plan: Plan | None, sampling: Sampling) -> Report:
+def report_on(survey: Survey, plan: Plan | None) -> Report:
     """The report on a survey and its plan, which is None for the plain scaling method."""
-    field, profiles = sampling.field, survey.profiles
-    bounding = plan or SparsePlan(profiles, sampling, homogeneity=True)
+    profiles = survey.profiles
+    field, n = profiles.field, profiles.degrees.shape[2]
+    supports = (plan or SparsePlan(profiles, homogeneity=True)).supports(np.arange(len(profiles)))
+    degrees = [(bound, supports.degrees_under(bound.weights)) for bound in supports.homogeneities]
     outputs: list[OutputReport | None] = [None] * survey.n_outputs
-    for profile in profiles:
-        outputs[profile.output] = _describe(profile, bounding.supports(profile, field), field)
-    scaling = choose_powers([profile.highest for profile in profiles], sampling.n_variables)
-    probes = max((scaling.probes(profile.highest, field) for profile in profiles), default=0)
+    factorer, totals = Factorer(n), profiles.total_degrees().tolist()
+    for row, output in enumerate(profiles.outputs.tolist()):
+        factors, highest = profiles.factors[row], profiles.highest[row].tolist()
+        sides = []
+        for side, sign in enumerate((1, -1)):
+            found = sum(
+                sign * k * factor.total_degree for factor, k in factors.items() if sign * k > 0
+            )
+            lowest = profiles.lowest[row, side].tolist()
+            sides.append(Degrees(lowest, highest[side], found + totals[row][side]))
+        exact = {factor: k for factor, k in recombined(factors, field).items() if factor.exact}
+        alone = choose_powers([highest], n)
+        outputs[output] = OutputReport(
+            sides[0],
+            sides[1],
+            profiles.strides[row].tolist(),
+            replace(factorer.product(exact, Fraction(1)), content=Fraction(1)),
+            _homogeneities(degrees, row),
+            list(alone.powers),
+            alone.probes(highest, field),
+            supports.size(2 * row) + supports.size(2 * row + 1),
+        )
+    pairs = distinct_degrees(profiles.highest)
+    scaling = choose_powers(pairs, n)
+    probes = max((scaling.probes(pair, field) for pair in pairs), default=0)
     chosen = (plan.name, plan.probes, plan.order) if plan else ("scaling", probes, scaling.order)
     return Report(outputs, list(scaling.powers), probes, *chosen)
 
 
-def _describe(profile: Profile, supports: list[BoundedSupport], field: Field) -> OutputReport:
-    n = len(profile.strides)
-    sides = []
-    for k, sign in enumerate((1, -1)):
-        found = sum(
-            sign * power * factor.total_degree
-            for factor, power in profile.factors.items()
-            if sign * power > 0
-        )
-        total = found + profile.sides[k].total_degree
-        sides.append(Degrees(profile.lowest[k], profile.highest[k], total))
-    factors = [
-        (polynomial, times * power)
-        for factor, power in recombined(profile.factors, field).items()
-        if factor.exact
-        for polynomial, times in factor.factored.factors
-    ]
-    scaling = choose_powers([profile.highest], n)
-    return OutputReport(
-        sides[0],
-        sides[1],
-        profile.strides,
-        Factored.of_pieces(n, Fraction(1), factors),
-        _homogeneities(supports),
-        list(scaling.powers),
-        scaling.probes(profile.highest, field),
-        sum(support.size() for support in supports),
-    )
-
-
-def _homogeneities(supports: list[BoundedSupport]) -> list[Homogeneity]:
+def _homogeneities(degrees: list[tuple[Bound, Bound]], row: int) -> list[Homogeneity]:
     """Those that numerator and denominator share, without any that follows from the others."""
     found: list[Homogeneity] = []
-    for weights in (bound.weights for support in supports for bound in support.homogeneities):
-        top, bottom = (support.degree_under(weights) for support in supports)
+    top, bottom = 2 * row, 2 * row + 1
+    for weights, holds, degree, _ in (d for k in (top, bottom) for b, d in degrees if b.holds[k]):
         rank = flint.fmpz_mat([*(known.weights for known in found), list(weights)]).rank()
-        if top is not None and bottom is not None and rank > len(found):
-            found.append(Homogeneity(list(weights), top - bottom))
+        if holds[top] and holds[bottom] and rank > len(found):
+            found.append(Homogeneity(list(weights), int(degree[top] - degree[bottom])))
     return found

@@ -8,7 +8,8 @@ from scalingrec.blackbox.base import BlackBox
 from scalingrec.errors import InputError, LimitError, ReconstructionError
 from scalingrec.field.prime_field import Setback
 from scalingrec.function import Factored
-from scalingrec.methods.attempt import Attempt, Outcome
+from scalingrec.methods.attempt import Attempt
+from scalingrec.methods.lift.lifting import Outcome
 from scalingrec.methods.method import BY_NAME
 from scalingrec.methods.options import Observer, Options
 from scalingrec.methods.probing.dispatcher import Dispatcher
@@ -55,7 +56,7 @@ def reconstruct(
             wanted = wanted or list(range(survey.n_outputs))
             for output, variable in survey.too_high.items():
                 outcomes[output] = _too_high(options, variable)
-            Attempt(dispatcher, primes, options, method).finish(survey, report)
+            Attempt(dispatcher, primes, options, method, survey, report).run()
         except Setback as error:
             if wanted is None:
                 setback = error
@@ -126,7 +127,7 @@ def degrees(
             survey, plan = method.preview()
             for output, variable in survey.too_high.items():
                 raise _placed(_too_high(options, variable), output, survey.n_outputs)
-            return report_on(survey, plan, method.sampling)
+            return report_on(survey, plan)
         except Setback as error:
             setback = error
     assert setback

@@ -16,7 +16,8 @@ from numpy.typing import NDArray
 from scalingrec.errors import CapacityError
 from scalingrec.field.jit import device, kernel, known_answer
 from scalingrec.field.modular import TEST_PRIME, Modulus, add, inverse, modulus, montgomery, scaled
-from scalingrec.systems.matrix import Matrix, Positions, gather
+from scalingrec.field.ragged import ranges
+from scalingrec.systems.matrix import Matrix, Positions
 from scalingrec.tape.program import INVERT, MAX_TERMS, Program
 from scalingrec.tape.schedule import needed
 
@@ -89,7 +90,7 @@ class Elimination:
         self.solved_by: Positions = work.columns["row"]  # for each column its equation, or -1
         self.pivots = self.solved_by != _NONE
         answers = work.rows[matrix.n_rows :][self.pivots[queries]]
-        self.starts, positions = gather(answers["begin"], answers["end"])
+        self.starts, positions = ranges(answers["begin"], answers["end"])
         entries = work.entries[positions]
         query = np.repeat(np.arange(len(answers)), np.diff(self.starts))
         entries = entries[np.lexsort((-entries["column"], query))]
@@ -134,7 +135,7 @@ def _make_space(work: _Work) -> _Work:
     wanted = state["wanted"] + len(rows)  # so that this pass over all rows is rare
     if state["terms"] + wanted > _MOST_TERMS:
         raise CapacityError("the elimination takes more than the limit of a billion operations")
-    bounds, live = gather(rows["begin"], rows["end"])
+    bounds, live = ranges(rows["begin"], rows["end"])
     rows["begin"], rows["end"], state["entries"] = bounds[:-1], bounds[1:], len(live)
     return work._replace(
         entries=_enlarged(work.entries[live], len(live), wanted),

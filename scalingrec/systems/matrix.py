@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from scalingrec.field.ragged import ranges
+
 Positions = NDArray[Any]
 
 CONSTANT = 0  # the column of terms free of unknowns. Higher columns are eliminated first.
@@ -25,7 +27,7 @@ class Matrix(NamedTuple):
         return len(self.starts) - 1
 
     def take(self, rows: Positions) -> Matrix:
-        starts, entries = gather(self.starts[rows], self.starts[rows + 1])
+        starts, entries = ranges(self.starts[rows], self.starts[rows + 1])
         return Matrix(self.n_columns, starts, self.columns[entries], self.coefficients[entries])
 
     def easiest_first(self) -> Positions:
@@ -39,13 +41,3 @@ class Matrix(NamedTuple):
         others = np.where(self.columns == np.repeat(highest, lengths[rows]), -1, self.columns)
         second = np.maximum.reduceat(others, self.starts[rows])
         return rows[np.lexsort((lengths[rows], second, highest))]
-
-
-def gather(begins: Positions, ends: Positions) -> tuple[Positions, Positions]:
-    """Lay ranges end to end: where each then starts, and the positions that they are made of.
-
-    >>> [part.tolist() for part in gather(np.array([7, 2]), np.array([9, 5]))]
-    [[0, 2, 5], [7, 8, 2, 3, 4]]
-    """
-    starts = np.append(0, np.cumsum(ends - begins))
-    return starts, np.repeat(begins - starts[:-1], ends - begins) + np.arange(starts[-1])

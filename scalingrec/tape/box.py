@@ -1,6 +1,5 @@
 """Replay a tape over blocks of points."""
 
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -9,6 +8,7 @@ from numpy.typing import NDArray
 from scalingrec.blackbox.base import Replies
 from scalingrec.field.jit import device, kernel, known_answer
 from scalingrec.field.modular import TEST_PRIME, Modulus, inverse, modulus, montgomery, scaled
+from scalingrec.field.threads import in_threads
 from scalingrec.tape.lanes import (
     Vectors,
     Words,
@@ -46,30 +46,27 @@ class TapeBox:
     def n_variables(self) -> int:
         return self.tape.n_variables
 
-    def evaluate(self, prime: int, points: NDArray[np.uint64]) -> Replies:
+    def evaluate(
+        self, prime: int, points: NDArray[np.uint64], outputs: NDArray[np.int64] | None = None
+    ) -> Replies:
         tape, vectors = self.tape, has_vectors()
         if points.shape[1:] != (tape.n_variables,):
             raise ValueError(f"points of shape {points.shape} for {tape.n_variables} variables")
         points = np.require(points, np.uint64, ["C", "W"])  # another kind would compile anew
         table = self._table(prime, vectors)
-        values = np.empty((len(points), len(tape.outputs)), dtype=np.uint64)
+        wanted = tape.outputs if outputs is None else tape.outputs[outputs]
+        values = np.empty((len(points), len(wanted)), dtype=np.uint64)
         defined = np.full(len(points), table is not None)
         if table is None:
             return Replies(values, defined)
 
         def replay(part: slice) -> None:
             registers = _registers(tape.n_registers + 1, len(points[part]), vectors)
-            code = tape.instructions, tape.terms, tape.outputs, table
+            code = tape.instructions, tape.terms, wanted, table
             m = modulus(prime)
             _replay(*code, m, vectors, registers, points[part], values[part], defined[part])
 
-        parts = self._split(len(points))
-        if self.threads > 1 and len(parts) > 1:
-            with ThreadPoolExecutor(self.threads) as pool:
-                list(pool.map(replay, parts))
-        else:
-            for part in parts:
-                replay(part)
+        in_threads(replay, self._split(len(points)), self.threads)
         return Replies(values, defined)
 
     def _table(self, prime: int, vectors: bool) -> NDArray[np.uint64] | None:

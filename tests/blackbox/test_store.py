@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 from scalingrec.blackbox.base import Replies
 from scalingrec.blackbox.journal import Block, FileJournal, decode, encode
 from scalingrec.blackbox.store import Store
-from scalingrec.function import Factored, integer_ring
+from scalingrec.function import Factored
+from scalingrec.polynomial import integer_ring
 
 PRIME = 2**63 - 25
 

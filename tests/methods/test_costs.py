@@ -7,7 +7,7 @@ from random import Random
 import pytest
 from boxes import FractionBox, solve, variables
 
-from scalingrec.function import integer_ring
+from scalingrec.polynomial import integer_ring
 
 x, y, z, w = variables(4)
 

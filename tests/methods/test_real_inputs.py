@@ -3,7 +3,7 @@
 import flint
 import pytest
 
-from scalingrec.function import integer_ring
+from scalingrec.polynomial import integer_ring
 from scalingrec.graph import SUM, VARIABLE
 from scalingrec.methods import run
 from scalingrec.methods.options import Observer, Options

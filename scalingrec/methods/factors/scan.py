@@ -1,70 +1,86 @@
-"""Factors that the slices and the line give away, before anything is interpolated."""
+"""The factor scan: what the slices and the line give away, before anything is interpolated."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import combinations, combinations_with_replacement
-from math import gcd, prod
+from math import comb, prod
 
 import numpy as np
 
 from scalingrec.field.lattice import short_combinations
 from scalingrec.field.prime_field import Univariate, coefficients_of
 from scalingrec.field.terms import Terms
-from scalingrec.methods.factor import Factor, split
+from scalingrec.methods.factor import Factor
 from scalingrec.methods.factors.candidates import Candidates
-from scalingrec.methods.survey.profile import Profile, Side
+from scalingrec.methods.factors.splitting import split
+from scalingrec.methods.survey.profiles import LINE
+from scalingrec.polynomial import integers
 
 _MOST_MONOMIALS = 36  # in a quadratic factor; with more, its coefficients must be too small
 _MOST_PAIRED = 8  # roots that are tried in pairs as those of a quadratic factor
+_MARGIN = 10  # bits by which a relation must be shorter than chance, to be taken for exact
 
 
 class FactorScan:
-    """Each guess goes through the candidates, so a wrong one divides nothing and does no harm."""
+    """Finds univariate, linear and quadratic factors, at no cost in probes beyond the line.
 
-    def __init__(self, candidates: Candidates, profiles: Sequence[Profile]) -> None:
-        self._candidates, self._sampling, self._field = (
-            candidates,
-            candidates.sampling,
-            candidates.sampling.field,
-        )
+    A factor in one variable shows both on that variable's slice and on the line, so it is in their
+    gcd. Any other meets the line at a root, which is a point on the factor: its coefficients are a
+    small integer relation among the monomials there, and lattice reduction (LLL) finds that. Each
+    guess is tested as a candidate, so a wrong one divides nothing and does no harm.
+
+    >>> from scalingrec.methods.survey.slices import survey_line, survey_slices
+    >>> from scalingrec.methods.toy import Toy
+    >>> toy = Toy(lambda x, y: (x**2 + 1) * (x * y - 3) * (x**3 + y**3 + 5))
+    >>> profiles = survey_slices(toy.dispatcher, toy.sampling).profiles
+    >>> toy.run(survey_line(toy.sampling, profiles))
+    >>> FactorScan(Candidates(toy.sampling, profiles)).search(0, 0)
+    >>> profiles.factors
+    [{x0^2 + 1: 1, x0*x1 - 3: 1}]
+    """
+
+    def __init__(self, candidates: Candidates) -> None:
+        self._candidates, self._profiles = candidates, candidates.profiles
+        self._sampling, self._field = candidates.sampling, candidates.sampling.field
         self._offset = self._field.difference(self._sampling.anchor, self._sampling.direction)
         pairs = zip(self._offset.tolist(), self._sampling.direction.tolist(), strict=True)
         self._on_line = [self._field.polynomial(list(pair)) for pair in pairs]
-        self._strides = [
-            gcd(*column) for column in zip(*(p.strides for p in profiles), strict=True)
-        ]
+        self._strides = np.gcd.reduce(self._profiles.strides).tolist()
         self._searched: set[bytes] = set()
 
-    def search(self, profile: Profile, side: Side) -> None:
-        """Add to the candidates the univariate, linear and quadratic factors of one side."""
-        self._candidates.apply(profile)
-        if side.is_constant or side.signature() in self._searched:
+    def search(self, row: int, side: int) -> None:
+        """Add to the candidates the factors of one output's numerator or denominator."""
+        profiles, rows = self._profiles, np.array([row])
+        self._candidates.apply(rows)
+        degrees = profiles.degrees[row, side]  # a view, which follows each division
+        if not degrees.any() or profiles.signatures(rows, side)[0] in self._searched:
             return
-        for variable in range(self._sampling.n_variables):
-            self._candidates.guess(self._univariate(side, variable), profile)
-        linear, quadratic = self._low_factors(side.line)
+        line = partial(profiles.polynomial, row, side, LINE)
+        for variable in range(len(degrees)):
+            if degrees[variable]:
+                on_slice = profiles.polynomial(row, side, variable)
+                self._candidates.guess(self._univariate(on_slice, line(), variable), row)
+        linear, quadratic = self._low_factors(line())
         for degree in 1, 2:
-            monomials = self._monomials(side, degree)
-            if degree == 1 or len(monomials) <= _MOST_MONOMIALS:
-                for divisor in self._divisors(side, degree, linear, quadratic):
-                    if (side.line % divisor).is_zero():
-                        self._candidates.guess(
-                            self._relation(monomials, divisor, side.line), profile
-                        )
-        self._searched.add(side.signature())
+            present = degrees.nonzero()[0].tolist()
+            if degree == 1 or comb(len(present) + 2, 2) <= _MOST_MONOMIALS:
+                monomials = _monomials(present, degree)
+                for divisor in self._divisors(line, degree, linear, quadratic):
+                    if (line() % divisor).is_zero():
+                        self._candidates.guess(self._relation(monomials, divisor, line()), row)
+        self._searched.update(profiles.signatures(rows, side))
 
-    def _univariate(self, side: Side, variable: int) -> list[Factor]:
+    def _univariate(self, on_slice: Univariate, line: Univariate, variable: int) -> list[Factor]:
         """The common part of a slice and the line, both as polynomials in the variable itself."""
         field = self._field
-        if not side.slices[variable].degree():
-            return []
         by_anchor = field.inverse(int(self._sampling.anchor[variable]))
         x = field.polynomial([0, 1])
         t = (x - int(self._offset[variable])) * field.inverse(
             int(self._sampling.direction[variable])
         )
-        common = side.slices[variable].compose(x * by_anchor).gcd(side.line.compose(t))
+        common = on_slice.compose(x * by_anchor).gcd(line.compose(t))
         if common.degree() < 1:
             return []
         coefficients = coefficients_of(common)
@@ -76,17 +92,12 @@ class FactorScan:
             return [Factor.lifted(terms, field)]
         return list(split(terms.to_flint(field), field))
 
-    def _monomials(self, side: Side, degree: int) -> list[tuple[int, ...]]:
-        """Products of at most ``degree`` variables, each of which stands for its stride's power."""
-        present = [variable for variable, d in enumerate(side.degrees) if d]
-        return [
-            monomial
-            for size in range(degree + 1)
-            for monomial in combinations_with_replacement(present, size)
-        ]
-
     def _divisors(
-        self, side: Side, degree: int, linear: list[Univariate], quadratic: list[Univariate]
+        self,
+        line: Callable[[], Univariate],
+        degree: int,
+        linear: list[Univariate],
+        quadratic: list[Univariate],
     ) -> Iterator[Univariate]:
         """Parts of the line's polynomial at whose roots a factor of this degree may vanish."""
         if degree == 1:
@@ -94,7 +105,7 @@ class FactorScan:
         if degree == 2 or max(self._strides) > 1:
             yield from quadratic
         if degree == 2:
-            left = [root for root in linear if (side.line % root).is_zero()]
+            left = [root for root in linear if (line() % root).is_zero()]
             yield from (a * b for a, b in combinations(left[:_MOST_PAIRED], 2))
             yield from left
 
@@ -128,5 +139,10 @@ class FactorScan:
                 exponents[row, variable] += self._strides[variable]
         # A short vector always exists. It is the factor itself only if it is shorter than chance.
         bits = sum(abs(c).bit_length() for c in coefficients)
-        exact = bits + len(used) + 10 < divisor.degree() * prime.bit_length()
-        return [Factor(exponents, [coefficients[k] for k in used], exact)]
+        exact = bits + len(used) + _MARGIN < divisor.degree() * prime.bit_length()
+        return [Factor(exponents, integers([coefficients[k] for k in used]), exact)]
+
+
+def _monomials(variables: list[int], degree: int) -> list[tuple[int, ...]]:
+    """Products of at most ``degree`` variables, each of which stands for its stride's power."""
+    return [m for size in range(degree + 1) for m in combinations_with_replacement(variables, size)]

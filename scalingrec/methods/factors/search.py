@@ -2,45 +2,73 @@
 
 from collections.abc import Sequence
 
-from scalingrec.function import Polynomial
+import numpy as np
+
 from scalingrec.methods.factor import Factor
 from scalingrec.methods.factors.candidates import Candidates
 from scalingrec.methods.factors.scan import FactorScan
 from scalingrec.methods.probing.dispatcher import Dispatcher
-from scalingrec.methods.probing.sampling import Sampling
-from scalingrec.methods.survey.profile import Profile, hardest
+from scalingrec.methods.survey.profiles import BOTTOM, TOP
 from scalingrec.methods.survey.slices import line_cost, survey_line
+from scalingrec.polynomial import Polynomial
+
+# The line may cost half of the terms that are left to find, and four times what the slices did.
+# Beyond that the function has a few terms of high degree, and sparse interpolation is cheap.
+_SHARE_OF_TERMS, _TIMES_THE_SLICES = 0.5, 4
+_BLOCK = 256  # denominators that are first tested together, after which most need no search
 
 
 def find_factors(
     dispatcher: Dispatcher,
     candidates: Candidates,
-    profiles: Sequence[Profile],
-    given: Sequence[Polynomial],
+    given: Sequence[Polynomial] = (),
     insist: bool = False,
 ) -> None:
-    """Divide out monomials, the given factors, and what the line shows if it pays to probe it."""
+    """Divide out monomials, the given factors, and what the line shows if it pays to probe it.
+
+    All denominators are searched, those of low degree first, and the hardest outputs' numerators.
+
+    >>> from scalingrec.methods.survey.slices import survey_slices
+    >>> from scalingrec.methods.toy import Toy
+    >>> toy = Toy(lambda x, y: (x**3 + y**3 + 1) / (y * (x - 2 * y) ** 2 * (x - 4)))
+    >>> profiles = survey_slices(toy.dispatcher, toy.sampling).profiles
+    >>> find_factors(toy.dispatcher, Candidates(toy.sampling, profiles), insist=True)
+    >>> sorted(profiles.factors[0].values()), profiles.total_degrees().tolist()
+    ([-2, -1, -1], [[3, 0]])
+    """
+    profiles, everything = candidates.profiles, np.arange(len(candidates.profiles))
     # Tracing a candidate of high degree is slow, and in vain if no output is as high.
-    highest = max((side.total_degree for p in profiles for side in p.sides), default=0)
-    candidates.add(Factor.of(c) for c in given if c.total_degree() <= highest)
-    for profile in profiles:
-        candidates.take_monomial(profile)
-        candidates.apply(profile)
-    if not (profiles and (insist or _line_pays(candidates.sampling, profiles))):
+    highest = profiles.total_degrees().max(initial=0)
+    candidates.add(
+        Factor(p.exponents, p.coefficients, True) for p in given if p.total_degree <= highest
+    )
+    candidates.take_monomials()
+    candidates.apply(everything)
+    if not (len(profiles) and (insist or _line_pays(candidates))):
         return
     dispatcher.run(survey_line(candidates.sampling, profiles))
-    scan = FactorScan(candidates, profiles)
-    for profile in sorted(profiles, key=lambda profile: profile.bottom.total_degree):
-        scan.search(profile, profile.bottom)
-    for profile in hardest(profiles):
-        scan.search(profile, profile.top)
-    for profile in profiles:
-        candidates.apply(profile)
+    scan = FactorScan(candidates)
+    order = np.argsort(profiles.total_degrees()[:, BOTTOM], kind="stable")
+    for first in range(0, len(order), _BLOCK):
+        rows = order[first : first + _BLOCK]
+        candidates.apply(rows)
+        for row in rows[profiles.degrees[rows, BOTTOM].any(axis=1)].tolist():
+            scan.search(row, BOTTOM)
+    for row in profiles.hardest().tolist():
+        scan.search(row, TOP)
+    candidates.apply(everything)
 
 
-def _line_pays(sampling: Sampling, profiles: Sequence[Profile]) -> bool:
-    """It does not for a function with little left to find, or with a few terms of high degree."""
-    cost = line_cost(profiles)
-    left = max(sum(side.likely_terms(p.strides) for side in p.sides) for p in profiles)
+def _line_pays(candidates: Candidates) -> bool:
+    sampling, profiles = candidates.sampling, candidates.profiles
+    cost, bounds = line_cost(profiles), profiles.term_bounds()
     spent = sum(sampling.slice(variable).length for variable in range(sampling.n_variables))
-    return cost < min(left / 2, 4 * spent) and any(len(p.variables()) > 1 for p in profiles)
+    several = (profiles.degrees.any(axis=1).sum(axis=1) > 1).any()
+    if not several or cost >= _TIMES_THE_SLICES * spent:
+        return False
+    return any(
+        cost
+        < _SHARE_OF_TERMS
+        * sum(profiles.likely_terms(row, s, bounds[row, s]) for s in (TOP, BOTTOM))
+        for row in np.flatnonzero(cost < _SHARE_OF_TERMS * bounds.sum(axis=1)).tolist()
+    )

@@ -1,4 +1,4 @@
-"""A polynomial on its way from some of its variables to one more."""
+"""Polynomials on their way from some of their variables to one more, with unknown coefficients."""
 
 from __future__ import annotations
 
@@ -8,95 +8,115 @@ from typing import NamedTuple
 import numpy as np
 
 from scalingrec.field.prime_field import Indices, Mask, Setback, Vector
+from scalingrec.field.ragged import counts_in, owners, starts_of
+from scalingrec.field.sums import sums_on_row
 from scalingrec.field.terms import monomials
-from scalingrec.field.vandermonde import power_sums
-from scalingrec.field.vectors import multiply, scale, weighted_rows
+from scalingrec.field.vectors import divide, multiply, weighted_rows
 from scalingrec.methods.probing.sampling import Sampling
-from scalingrec.methods.survey.support import Support
+from scalingrec.methods.probing.track import Failure
+from scalingrec.methods.survey.support import Supports
+
+MISFIT = "a term did not fit the bounds on the degrees"
 
 
 class Skeleton(NamedTuple):
-    """A polynomial in the earlier variables, with the later ones held at the anchor.
+    """Polynomials in the earlier variables, with the others held at the anchor.
 
-    A term is known by its value at the anchor. At point ``j`` of a row it is worth that value
-    times ``node ** j``.
+    Polynomial ``s`` has the terms from ``starts[s]`` to ``starts[s + 1]``. A term is known by its
+    value at the anchor. At point ``j`` of a row it is worth that value times ``node ** j``.
     """
 
+    starts: Indices
     exponents: Indices
     values: Vector
     nodes: Vector
 
 
 class Ansatz:
-    """How the value of each term is shared out among the powers of the next variable.
+    """How the value of each term of a skeleton is shared out among the powers of the next variable.
 
-    ``shares[term, power]`` is final unless ``unknown[term, power]``, where it is still zero.
-    ``rest[term]`` is what the unknown shares add up to.
+    ``shares[term, e]`` belongs to the power ``powers[owner[term], e]``. It is final unless
+    ``unknown[term, e]``, where it is still zero. ``rest[term]`` is what the unknown shares add up
+    to. From one row to the next, a share is multiplied by its entry of ``steps``. An output that
+    meets a setback is entered in ``failures``, and loses its terms.
     """
 
     def __init__(
         self,
         skeleton: Skeleton,
-        support: Support,
+        supports: Supports,
         variable: int,
         remaining: Sequence[int],
         sampling: Sampling,
+        failures: dict[int, Failure],
     ) -> None:
-        self.skeleton, self.field = skeleton, sampling.field
-        self.powers = support.powers[variable]
-        self._variable, self.step, self._ratio = (
-            variable,
-            sampling.step,
-            int(sampling.ratios[variable]),
-        )
-        self.rest = skeleton.values.copy()
-        # From one row to the next, each share is multiplied by its step.
+        self.skeleton, self.field, self.step = skeleton, sampling.field, sampling.step
+        self.failures = failures
+        self._variable, self._ratio = variable, int(sampling.ratios[variable])
+        self.owner = owner = owners(skeleton.starts)
+        self.powers, self.n_powers, on_slice = supports.powers(variable)
         self.steps = self._powers_of(sampling.step)
-        on_slice = support.slice(variable)
-        if len(self.rest) == 1 and on_slice is not None:
-            factor = int(self.rest[0]) * self.field.inverse(sum(on_slice.tolist()))
-            self.shares: Vector = scale(on_slice, factor % self.field.prime, self.field.m)[None]
-            self.unknown: Mask = np.zeros(self.shares.shape, np.bool_)
-            self.rest[0] = 0
-        else:
-            self.unknown = support.allowed(skeleton.exponents, variable, remaining)
-            self.shares = np.zeros(self.unknown.shape, np.uint64)
-            self.deduce()
+        self.rest = skeleton.values.copy()
+        self.unknown: Mask = np.arange(self.powers.shape[1]) < self.n_powers[owner, None]
+        self.shares: Vector = np.zeros(self.unknown.shape, np.uint64)
+        supports.restrict(self.unknown, skeleton.exponents, owner, self.powers, variable, remaining)
+        if on_slice is not None:
+            self._copy_slices(on_slice)
+        for output in np.unique(owner[deduce(self.shares, self.unknown, self.rest)] // 2).tolist():
+            self.fail(output, Setback(MISFIT))
 
-    def _powers_of(self, base: int) -> Vector:
-        return monomials(self.powers.reshape(-1, 1), np.array([base], np.uint64), self.field.m)
+    def fail(self, output: int, failure: Failure) -> None:
+        self.failures.setdefault(output, failure)
+        terms = slice(*self.skeleton.starts[[2 * output, 2 * output + 2]])
+        self.unknown[terms], self.shares[terms] = False, 0
 
-    @property
-    def finished(self) -> bool:
-        return not np.count_nonzero(self.unknown)
+    def counts(self, entries: Mask) -> Indices:
+        """For each polynomial, how many of these entries of its ``shares`` are true."""
+        return counts_in(entries.ravel(), self.skeleton.starts * entries.shape[1])
 
-    def deduce(self) -> None:
-        """A term with no value left has no more shares, and a last unknown share takes the rest."""
-        self.unknown[self.rest == 0] = False
-        counts = self.unknown.sum(axis=1)
-        last = np.flatnonzero(counts == 1)
-        self.shares[last, self.unknown[last].argmax(axis=1)] = self.rest[last]
-        self.unknown[last], self.rest[last] = False, 0
-        if self.rest[counts == 0].any():
-            raise Setback("a term did not fit the bounds on the degrees")
-
-    def settle(self, terms: Indices, place: int, shares: Vector) -> None:
-        """Record the shares that these terms have in one power."""
-        self.shares[terms, place], self.unknown[terms, place] = shares, False
-        self.rest[terms] = self.field.difference(self.rest[terms], shares)
-
-    def on_row(self, i: int, count: int) -> Vector:
-        """What the known shares add up to at the first points of row ``i``."""
-        return self.along(weighted_rows(self.shares, self.steps, i, self.field.m), count)
-
-    def along(self, values: Vector, count: int) -> Vector:
-        """The sum of terms with these values, at the first points of a row."""
-        return power_sums(values, self.skeleton.nodes, count, self.field)
+    def on_row(self, i: int, chosen: Indices, bounds: Indices) -> Vector:
+        """What the known shares of some polynomials add up to at the first points of row ``i``."""
+        starts, _, _, nodes = self.skeleton
+        return sums_on_row(starts, self.shares, nodes, self.steps, i, chosen, bounds, self.field)
 
     def grown(self) -> Skeleton:
+        """The skeleton with the new variable in it."""
         terms, places = np.nonzero(self.shares)
-        exponents = self.skeleton.exponents[terms]
-        exponents[:, self._variable] = self.powers[places]
-        gains = self._powers_of(self._ratio)
-        nodes = multiply(self.skeleton.nodes[terms], gains[places], self.field.m)
-        return Skeleton(exponents, self.shares[terms, places], nodes)
+        owner, exponents = self.owner[terms], self.skeleton.exponents[terms]
+        exponents[:, self._variable] = self.powers[owner, places]
+        gains = self._powers_of(self._ratio)[owner, places]
+        starts = starts_of(np.bincount(owner, minlength=len(self.powers)))
+        nodes = multiply(self.skeleton.nodes[terms], gains, self.field.m)
+        return Skeleton(starts, exponents, self.shares[terms, places], nodes)
+
+    def _powers_of(self, base: int) -> Vector:
+        found = monomials(self.powers.reshape(-1, 1), np.array([base], np.uint64), self.field.m)
+        return found.reshape(self.powers.shape)
+
+    def _copy_slices(self, on_slice: Vector) -> None:
+        """A polynomial with a single term so far is its own slice, times a number."""
+        m, starts, width = self.field.m, self.skeleton.starts, on_slice.shape[1]
+        single = np.flatnonzero(starts[1:] - starts[:-1] == 1)
+        terms, on_slice = starts[single], on_slice[single]
+        totals = weighted_rows(on_slice, np.ones(width, np.uint64), 1, m)
+        numbers = divide(self.rest[terms], totals, m).repeat(width)
+        self.shares[terms] = multiply(on_slice.ravel(), numbers, m).reshape(-1, width)
+        self.unknown[terms], self.rest[terms] = False, 0
+
+
+def deduce(shares: Vector, unknown: Mask, rest: Vector) -> Mask:
+    """Fill in the shares that need no probe, and mark the terms that have too few of them.
+
+    A term with no value left has no more shares, and a last unknown share takes the rest.
+
+    >>> shares, rest = np.zeros((3, 2), "u8"), np.array([5, 6, 7], "u8")
+    >>> unknown = np.array([[False, True], [True, True], [False, False]])
+    >>> deduce(shares, unknown, rest).tolist(), shares[0].tolist(), unknown.any(axis=1).tolist()
+    ([False, False, True], [0, 5], [False, True, False])
+    """
+    unknown[rest == 0] = False
+    counts = unknown.sum(axis=1)
+    last = np.flatnonzero(counts == 1)
+    shares[last, unknown[last].argmax(axis=1)] = rest[last]
+    unknown[last], rest[last] = False, 0
+    return (counts == 0) & (rest != 0)

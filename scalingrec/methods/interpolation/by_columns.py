@@ -1,9 +1,10 @@
 """One more variable for a numerator and a denominator that are both unknown.
 
 Column ``j`` is made of point ``j`` of every row, so only the new variable varies along it. There
-the function is a fraction in one variable, and the earlier stage fixes its normalisation. Each
-power's coefficients on successive columns are power sums of its terms. A power drops out once they
-determine it, and later columns are shorter by one probe.
+the function is a fraction in one variable, and the earlier stage fixes its normalisation (the
+balanced method of Belitsky, Smirnov and Yakovlev). Each power's coefficients on successive columns
+are power sums of its terms. A power drops out once they determine it, and later columns are shorter
+by one probe. So it costs one probe for each possible term, or two for each that is present.
 """
 
 from __future__ import annotations
@@ -16,19 +17,28 @@ import numpy as np
 from scalingrec.field.columns import solve_columns
 from scalingrec.field.prime_field import Indices, Mask, Setback, Vector
 from scalingrec.field.recurrence import recurrence, roots_among
-from scalingrec.field.vandermonde import Vandermonde
+from scalingrec.field.vandermonde import Vandermonde, power_sums
 from scalingrec.field.vectors import powers, progression
-from scalingrec.methods.interpolation.ansatz import Ansatz
-from scalingrec.methods.probing.track import Quotient, Task, Track, further
+from scalingrec.methods.interpolation.ansatz import MISFIT, Ansatz, deduce
+from scalingrec.methods.probing.quotients import Quotient
+from scalingrec.methods.probing.track import Task, Track, further
+
+_FIRST_COLUMNS = 3  # and so many more in each round: a power with one term shows it in three
+_WORTH_A_SEARCH = 1.25  # times the columns so far, that a power would otherwise need
 
 
 def separate_by_columns(
-    quotient: Quotient, row: Callable[[int], Track], top: Ansatz, bottom: Ansatz, growth: float
+    quotient: Quotient, row: Callable[[int], Track], ansatz: Ansatz, growth: float
 ) -> Task[None]:
-    """Go on until either is finished. Each round takes ``growth`` times the columns so far."""
-    columns = _Columns(top, bottom)
+    """Go on until either side is finished. Each round takes ``growth`` times the columns so far.
+
+    >>> import scalingrec
+    >>> scalingrec.reconstruct("(x^3 + x*y^2 + 2)/(x^3*y + y^3 + 5)").stats["stages"]
+    {'survey': 14, 'interpolation': 5, 'check': 2}
+    """
+    columns = _Columns(_Side(ansatz, 2 * quotient.place), _Side(ansatz, 2 * quotient.place + 1))
     while (end := columns.end()) > columns.done:
-        stop = min(end, ceil(columns.done * growth) + 3)
+        stop = min(end, ceil(columns.done * growth) + _FIRST_COLUMNS)
         values, defined = yield from _probe(quotient, row, columns.widths(stop), columns.done)
         while columns.done < min(stop, columns.end()):
             columns.solve(values, defined, stop)
@@ -57,20 +67,41 @@ def _probe(
             heights[j] = further(reach[-1 - j], missing[j], widths[j])
 
 
+class _Side:
+    """One polynomial of an ansatz, as views of its arrays."""
+
+    def __init__(self, ansatz: Ansatz, k: int) -> None:
+        terms, powers = slice(*ansatz.skeleton.starts[k : k + 2]), slice(ansatz.n_powers[k])
+        self.field, self.step = ansatz.field, ansatz.step
+        self.powers, self.steps = ansatz.powers[k, powers], ansatz.steps[k, powers]
+        self.shares, self.unknown = ansatz.shares[terms, powers], ansatz.unknown[terms, powers]
+        self.values, self.nodes = ansatz.skeleton.values[terms], ansatz.skeleton.nodes[terms]
+        self.rest = ansatz.rest[terms]
+
+    def settle(self, terms: Indices, place: int, shares: Vector) -> None:
+        """Record the shares that these terms have in one power."""
+        self.shares[terms, place], self.unknown[terms, place] = shares, False
+        self.rest[terms] = self.field.difference(self.rest[terms], shares)
+
+    def along(self, values: Vector, count: int) -> Vector:
+        """The sum of terms with these values, at the first points of a row."""
+        return power_sums(values, self.nodes, count, self.field)
+
+
 class _Columns:
     """The coefficient of each power, the numerator's first, on each of the ``done`` columns."""
 
-    def __init__(self, top: Ansatz, bottom: Ansatz) -> None:
-        self._ansaetze, self._field = (top, bottom), top.field
-        self._powers = [(ansatz, e) for ansatz in self._ansaetze for e in range(len(ansatz.powers))]
+    def __init__(self, top: _Side, bottom: _Side) -> None:
+        self._sides, self._field = (top, bottom), top.field
+        self._powers = [(side, e) for side in self._sides for e in range(len(side.powers))]
         self._count()
         self.done, self._length = 0, self.end()
         self._coefficients = np.zeros((len(self._powers), self._length), np.uint64)
-        self._totals = np.array([s.along(s.skeleton.values, self._length) for s in self._ansaetze])
+        self._totals = np.array([s.along(s.values, self._length) for s in self._sides])
         self._predicted = np.zeros(len(self._powers), np.bool_)
 
     def _count(self) -> None:
-        self._by_side = [ansatz.unknown.sum(axis=0) for ansatz in self._ansaetze]
+        self._by_side = [side.unknown.sum(axis=0) for side in self._sides]
         self._needs = np.concatenate(self._by_side)  # columns, for each power
 
     def end(self) -> int:
@@ -83,7 +114,7 @@ class _Columns:
 
     def solve(self, values: Vector, defined: Mask, stop: int) -> None:
         """Solve columns until some power has all that it needs."""
-        top, bottom = self._ansaetze
+        top, bottom = self._sides
         m = self._field.m
         for c in np.flatnonzero((self._needs == 0) & ~self._predicted).tolist():
             self._coefficients[c], self._predicted[c] = self._known_part(c, self._length), True
@@ -115,8 +146,8 @@ class _Columns:
         self._finish()
 
     def _known_part(self, c: int, count: int) -> Vector:
-        ansatz, e = self._powers[c]
-        return ansatz.along(ansatz.shares[:, e].copy(), count)
+        side, e = self._powers[c]
+        return side.along(side.shares[:, e].copy(), count)
 
     def _unknown_part(self, c: int, count: int) -> Vector:
         return self._field.difference(self._coefficients[c, :count], self._known_part(c, count))
@@ -126,29 +157,30 @@ class _Columns:
         while len(ready := np.flatnonzero((self._needs > 0) & (self._needs <= self.done))):
             system = Vandermonde(np.zeros(0, np.uint64), self._field)
             for c in ready.tolist():
-                ansatz, e = self._powers[c]
-                terms = np.flatnonzero(ansatz.unknown[:, e])
-                if not np.array_equal(system.nodes, ansatz.skeleton.nodes[terms]):
-                    system = Vandermonde(ansatz.skeleton.nodes[terms], self._field)
-                ansatz.settle(terms, e, system.solve(self._unknown_part(c, len(terms))))
+                side, e = self._powers[c]
+                terms = np.flatnonzero(side.unknown[:, e])
+                if not np.array_equal(system.nodes, side.nodes[terms]):
+                    system = Vandermonde(side.nodes[terms], self._field)
+                side.settle(terms, e, system.solve(self._unknown_part(c, len(terms))))
             self._deduce()
 
     def _deduce(self) -> None:
-        for ansatz in self._ansaetze:
-            ansatz.deduce()
+        for side in self._sides:
+            if deduce(side.shares, side.unknown, side.rest).any():
+                raise Setback(MISFIT)
         self._count()
 
     def end_early(self) -> None:
         """A power with few terms shows them in twice as many columns (Ben-Or and Tiwari)."""
         if self.end() <= self.done:
             return
-        for c in np.flatnonzero(self._needs > 1.25 * self.done).tolist():
-            ansatz, e = self._powers[c]
+        for c in np.flatnonzero(self._needs > _WORTH_A_SEARCH * self.done).tolist():
+            side, e = self._powers[c]
             polynomial = recurrence(self._unknown_part(c, self.done), self._field)
             if polynomial is not None:
-                terms = np.flatnonzero(ansatz.unknown[:, e])
-                present = roots_among(polynomial, ansatz.skeleton.nodes[terms], self._field)
+                terms = np.flatnonzero(side.unknown[:, e])
+                present = roots_among(polynomial, side.nodes[terms], self._field)
                 if present is not None:
-                    ansatz.unknown[np.delete(terms, present), e] = False
+                    side.unknown[np.delete(terms, present), e] = False
         self._deduce()
         self._finish()

@@ -22,9 +22,10 @@ from scalingrec.field.vandermonde import Vandermonde
 from scalingrec.field.vectors import progression
 from scalingrec.methods.image import Image
 from scalingrec.methods.probing.dispatcher import Dispatcher
+from scalingrec.methods.probing.quotients import Quotient
 from scalingrec.methods.probing.sampling import INTERPOLATION, Sampling
-from scalingrec.methods.probing.track import Quotient, Task
-from scalingrec.methods.survey.profile import DegreePair
+from scalingrec.methods.probing.track import Task
+from scalingrec.methods.survey.profiles import DegreePair
 from scalingrec.methods.survey.slices import Survey, survey_slices
 
 MOST_PROBES = 20_000_000  # a prime; the interpolation would take some 40 GB
@@ -54,7 +55,15 @@ class Scaling(NamedTuple):
 def scan_degrees(
     dispatcher: Dispatcher, sampling: Sampling, outputs: Sequence[int] | None, max_degree: int
 ) -> Survey:
-    """Step 1: Thiele's interpolation in each variable, with the others at random values."""
+    """Step 1: Thiele's interpolation in each variable, with the others at random values.
+
+    A variable costs about twice the higher of its two degrees. The example is the paper's.
+
+    >>> from scalingrec.methods.toy import Toy
+    >>> toy = Toy(lambda x1, x2: (1 + x1 + x1 * x2) / (1 + x1**2 + x2))
+    >>> scan_degrees(toy.dispatcher, toy.sampling, None, 100).profiles.degrees[0].tolist()
+    [[1, 1], [2, 1]]
+    """
     return survey_slices(dispatcher, sampling, outputs, thiele, max_degree)
 
 
@@ -84,7 +93,17 @@ def choose_powers(outputs: Sequence[DegreePair], n_variables: int) -> Scaling:
 def interpolate_on_curve(
     quotient: Quotient, curve: Curve, degrees: DegreePair
 ) -> Task[tuple[Univariate, Univariate]]:
-    """Step 3: the fraction in ``t``, by fast interpolation and a half-gcd."""
+    """Step 3: the fraction in ``t``, by fast interpolation and a half-gcd.
+
+    It costs one probe for each unknown coefficient, and one to confirm them, all in one round.
+
+    >>> from scalingrec.methods.toy import Toy
+    >>> toy = Toy(lambda x1, x2: (1 + x1 + x1 * x2) / (1 + x1**2 + x2))
+    >>> curve, degrees = Curve(toy.sampling, Scaling((0, 1), (1, 3))), ([1, 1], [2, 1])
+    >>> top, bottom = toy.run(interpolate_on_curve(Quotient.of(0, {}), curve, degrees))
+    >>> top.degree(), bottom.degree(), toy.probes
+    (4, 3, 11)
+    """
     field, scaling = curve.sampling.field, curve.scaling
     needed = scaling.unknowns(degrees) + field.confirmations
     if needed >= min(field.prime, MOST_PROBES):
@@ -103,7 +122,15 @@ def interpolate_on_curve(
 
 
 def decode(polynomial: Univariate, curve: Curve) -> Terms:
-    """Step 4: read each power of ``t`` as digits, one for each variable, and undo the shifts."""
+    """Step 4: read each power of ``t`` as digits, one for each variable, and undo the shifts.
+
+    Here ``x2`` is ``t^3`` less a shift, so that ``t^4 + (1 - shift) * t`` is ``x1 * x2 + x1``.
+
+    >>> curve = Curve(Sampling(Field(101), 2, "example", 1), Scaling((0, 1), (1, 3)))
+    >>> field, shift = curve.sampling.field, int(curve.unshifts[1])
+    >>> decode(field.polynomial([0, 1 - shift, 0, 0, 1]), curve).to_flint(field)
+    x0*x1 + x0
+    """
     order, powers = curve.scaling
     places = [powers[variable] for variable in order]
     length = (polynomial.degree() // places[-1] + 1) * places[-1]
@@ -121,6 +148,7 @@ def decode(polynomial: Univariate, curve: Curve) -> Terms:
 def reconstruct_image(
     quotient: Quotient, sampling: Sampling, scaling: Scaling, degrees: DegreePair
 ) -> Task[Image]:
+    """Steps 3 and 4 modulo one prime, and a test off the curve."""
     curve = Curve(sampling, scaling)
     top, bottom = yield from interpolate_on_curve(quotient, curve, degrees)
     image = Image(decode(top, curve), decode(bottom, curve))

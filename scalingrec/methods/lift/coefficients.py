@@ -12,13 +12,16 @@ import numpy as np
 
 from scalingrec.field.prime_field import Field, Indices, Setback, Vector
 from scalingrec.field.primitive import primitive_multiple
-from scalingrec.field.rationals import Integers, Rationals
+from scalingrec.field.rationals import SEARCH_GROWTH, Rationals
 from scalingrec.field.terms import Terms
 from scalingrec.field.vectors import scale
-from scalingrec.function import Factored, check_product
-from scalingrec.methods.factor import Factor, in_pieces, recombined, split
+from scalingrec.function import Factored
+from scalingrec.methods.factor import Factor
+from scalingrec.methods.factors.splitting import divided, multiplied, recombined, split
 from scalingrec.methods.image import Image
+from scalingrec.methods.lift.irreducibles import Factorer
 from scalingrec.methods.survey.support import locate
+from scalingrec.polynomial import Integers, Polynomial, from_arrays, integer_ring, integers
 
 
 class Part(NamedTuple):
@@ -29,16 +32,27 @@ class Part(NamedTuple):
 
 
 class Lift:
-    """The function is ``product(factor ** power) * product(part ** sign)``.
+    """One output on its way to the rationals: ``product(factor ** power) * product(part ** sign)``.
 
     The factors are exact. With two parts, the denominator's first coefficient is 1. If ``eager``,
     whatever lifts by itself becomes a factor, which soon leaves one part: a polynomial.
+    Images are joined by the Chinese remainder theorem, and a coefficient of ``b`` bits takes about
+    ``b / 63`` primes.
+
+    >>> def image(field):  # of x + 2^70
+    ...     return np.array([1, 2**70 % field.prime], np.uint64)
+    >>> first, second, exponents = Field(2**61 - 1), Field(2**63 - 25), np.array([[1], [0]])
+    >>> lift = Lift(Image(Terms(exponents, image(first)), Terms.constant(1, 1)), {}, first, False)
+    >>> lift.result(Factorer(1)).factors  # modulo 2^61 - 1, 2^70 looks short
+    ((x0 + 512, 1),)
+    >>> lift.include({1: image(second)}, second)
+    >>> lift.result(Factorer(1)).factors
+    ((x0 + 1180591620717411303424, 1),)
     """
 
     def __init__(
         self, image: Image, factors: Mapping[Factor, int], field: Field, eager: bool
     ) -> None:
-        image, factors = _rejoined(image, factors, field)
         self.factors = Counter({factor: k for factor, k in factors.items() if factor.exact})
         self.parts: dict[int, Part] = {}
         self._eager = eager
@@ -57,20 +71,61 @@ class Lift:
     def complete(self) -> bool:
         return all(part.coefficients.complete for part in self.parts.values())
 
-    def result(self, n_variables: int) -> Factored:
+    def result(self, factorer: Factorer) -> Factored:
+        """The function, once the lift is complete."""
         factors, content = Counter(self.factors), Fraction(1)
         for sign, part in self.parts.items():
-            integers, denominator = part.coefficients.over_one_denominator()
-            whole = Factor(part.exponents, integers, exact=True)
-            # An eager lift has already taken out what one prime shows.
-            pieces = {whole: 1} if self._eager else in_pieces(whole)
-            factors.update({piece: sign * power for piece, power in pieces.items()})
+            numerators, denominator = part.coefficients.over_one_denominator()
+            factors[Factor(part.exponents, integers(numerators), exact=True)] = sign
             content /= Fraction(denominator) ** sign
-        found = []
-        for factor, power in factors.items():
-            content *= factor.factored.content**power
-            found += [(p, times * power) for p, times in factor.factored.factors]
-        return Factored.of_pieces(n_variables, content, found)
+        return factorer.product(factors, content)
+
+    def denominator(self, factorer: Factorer) -> list[Polynomial]:
+        """Its irreducible factors, once it is known."""
+        if self.complete:
+            return [piece for piece, power in self.result(factorer).factors if power < 0]
+        below = (factor for factor, power in self.factors.items() if power < 0)
+        return [piece for factor in below for piece, _ in factorer.pieces(factor)[1]]
+
+    def doubt(self, field: Field) -> bool:
+        """Multiply the factors with long coefficients back into the parts, and say if any were.
+
+        Such a factor is right modulo the primes so far, but some of its coefficients may have only
+        looked short. As those of a part they stay the guesses, and a further prime can mend them.
+        """
+        doubted = {f: power for f, power in self.factors.items() if not f.is_short(field)}
+        if not (doubted and self._eager):
+            return False
+        self._eager, modulus = False, next(iter(self.parts.values())).coefficients.modulus
+        guess = (
+            self.parts[1].coefficients.over_one_denominator()
+            if self.complete and list(self.parts) == [1]
+            else None
+        )
+        ring, sides = integer_ring(next(iter(doubted)).exponents.shape[1]), {}
+        for sign in 1, -1:
+            product = prod(
+                (f.flint ** (sign * k) for f, k in doubted.items() if sign * k > 0),
+                start=ring.constant(1),
+            )
+            if part := self.parts.get(sign):
+                numbers = integers(guess[0]) if guess else part.coefficients.residues
+                product *= from_arrays(ring, part.exponents, numbers)
+            whole = Polynomial.of(product)
+            sides[sign] = whole.exponents, whole.coefficients.astype(object)
+        unit = pow(guess[1], -1, modulus) if guess else 1
+        self._arrange(
+            {
+                s: (e, numbers * (unit if s > 0 else 1) % modulus)
+                for s, (e, numbers) in sides.items()
+            },
+            modulus,
+        )
+        if guess and list(self.parts) == [1]:
+            self.parts[1].coefficients.adopt(sides[1][1], guess[1])
+        for factor in doubted:
+            del self.factors[factor]
+        return True
 
     def include(self, images: Mapping[int, Vector], field: Field) -> None:
         """Take in each part's coefficients modulo one more prime."""
@@ -79,7 +134,11 @@ class Lift:
         for sign, part in self.parts.items():
             part.coefficients.include(images[sign], field)
         modulus = next(iter(self.parts.values())).coefficients.modulus
-        if self._eager and not self.complete and modulus.bit_length() > 1.1 * self._searched_bits:
+        if (
+            self._eager
+            and not self.complete
+            and modulus.bit_length() > SEARCH_GROWTH * self._searched_bits
+        ):
             self._searched_bits = modulus.bit_length()
             self._promote(modulus)
 
@@ -117,7 +176,7 @@ class Lift:
         before = len(self.factors)
         for sign, (exponents, residues) in sides.items():
             if len(residues) > 1 and (found := primitive_multiple(residues.tolist(), modulus)):
-                self.factors[Factor(exponents, found[0], exact=True)] = sign
+                self.factors[Factor(exponents, integers(found[0]), exact=True)] = sign
                 sides[sign] = _origin(exponents), np.array([found[1]], object)
         if len(self.factors) > before:
             self._arrange(sides, modulus)
@@ -142,11 +201,17 @@ class Lift:
         }
 
 
-def _rejoined(
+def rejoined(
     image: Image, factors: Mapping[Factor, int], field: Field
 ) -> tuple[Image, Mapping[Factor, int]]:
-    """Recombine the factors. A whole differs from its parts by a number, which the image takes."""
-    joined = recombined(factors, field)
+    """The same function, with the factors that split modulo the prime alone put together."""
+    return with_factors(image, factors, recombined(factors, field), field)
+
+
+def with_factors(
+    image: Image, factors: Mapping[Factor, int], joined: Mapping[Factor, int], field: Field
+) -> tuple[Image, Mapping[Factor, int]]:
+    """Replace parts by their wholes. These differ by a number, which the image takes."""
     number = 1
     for old, new, sign in (factors, joined, 1), (joined, factors, -1):
         for factor in old.keys() - new.keys():
@@ -158,30 +223,3 @@ def _rejoined(
 
 def _origin(exponents: Indices) -> Indices:
     return np.zeros((1, exponents.shape[1]), np.int64)
-
-
-def multiplied(image: Image, factors: Mapping[Factor, int], field: Field) -> Image:
-    """The image times powers of factors."""
-    sides = []
-    for terms, sign in zip(image, (1, -1), strict=True):
-        if chosen := [(factor, k * sign) for factor, k in factors.items() if k * sign > 0]:
-            powers = [(terms.to_flint(field), 1)]
-            powers += [(factor.modulo(field).to_flint(field), power) for factor, power in chosen]
-            check_product(powers, "only a result over the rationals can be kept in factors", True)
-            terms = Terms.of(prod(polynomial**power for polynomial, power in powers))
-        sides.append(terms)
-    return Image(*sides)
-
-
-def divided(terms: Terms, factors: Mapping[Factor, int], field: Field) -> Terms:
-    """A polynomial over powers of factors that divide it."""
-    if not factors:
-        return terms
-    [(factor, power), *others] = factors.items()
-    if not others and power == 1 and factor.exponents is terms.exponents:  # a multiple of it
-        ratio = int(terms.coefficients[0]) * field.inverse(factor.coefficients[0])
-        return Terms.constant(ratio % field.prime, terms.exponents.shape[1])
-    rest = terms.to_flint(field)
-    for factor, power in factors.items():
-        rest //= factor.modulo(field).to_flint(field) ** power
-    return Terms.of(rest)

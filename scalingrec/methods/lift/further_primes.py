@@ -1,4 +1,4 @@
-"""Images modulo later primes. The terms are known, so probes go to unsettled coefficients only."""
+"""Images modulo further primes. The terms are known, so only unsettled coefficients cost probes."""
 
 from __future__ import annotations
 
@@ -14,26 +14,40 @@ from scalingrec.field.vectors import divide, multiply, scale
 from scalingrec.methods.image import Image
 from scalingrec.methods.interpolation import sparse
 from scalingrec.methods.lift.coefficients import Lift, Part
+from scalingrec.methods.probing.quotients import Quotient
 from scalingrec.methods.probing.sampling import LIFT, Sampling
-from scalingrec.methods.probing.track import Quotient, Task, Track
-from scalingrec.methods.survey.support import KnownSupport
+from scalingrec.methods.probing.track import Task, Track
+from scalingrec.methods.survey.support import KnownSupports
 
 _MOST_DIRECT = 400  # unknowns of a fraction for which a dense linear system is quick
+# Spare probes are asked for half as many wrong guesses again as are likely, and for none if a wrong
+# guess has a chance of about one in eight or less. Too few cost a round, and too many cost probes.
+_CAUTION, _RISK = 1.5, 0.2
+_LOCATING = 3  # spare probes that locate one corrupt value
 
 
 def next_image(
     lift: Lift, output: int, sampling: Sampling, order: tuple[int, ...]
 ) -> Task[dict[int, Vector]]:
-    """The coefficients of each part of the lift, modulo the sampling's prime."""
+    """The coefficients of each part of the lift, modulo one more prime.
+
+    Here one of four coefficients is too long for one prime, so each of the two further primes costs
+    one probe for it, and two to test the others.
+
+    >>> import scalingrec
+    >>> primes = scalingrec.reconstruct("3^100*x*y + 5*x + 7*y + 1").stats["primes"]
+    >>> [entry["probes"] for entry in primes]
+    [7, 3, 3, 2]
+    """
     spare = sampling.scattered("spare", LIFT)
     if len(lift.parts) == 1:
         [(sign, part)] = lift.parts.items()
-        quotient = Quotient(output, lift.factors, sign)
+        quotient = Quotient.of(output, lift.factors, inverted=sign < 0)
         terms = Terms(part.exponents, (yield from _polynomial(part, quotient, sampling, spare)))
         # On the diagonal, a term above the first prime's degrees can pass for a known one.
         yield from Image(terms, Terms.constant(1, sampling.n_variables)).test(quotient, spare)
         return {sign: terms.coefficients}
-    quotient = Quotient(output, lift.factors)
+    quotient = Quotient.of(output, lift.factors)
     top, bottom = lift.parts[1], lift.parts[-1]
     unsettled = sum(np.count_nonzero(~part.coefficients.settled) for part in (top, bottom))
     if unsettled <= _MOST_DIRECT and bottom.coefficients.settled[0]:
@@ -42,9 +56,9 @@ def next_image(
             return {1: image.top.coefficients, -1: image.bottom.coefficients}
         except Setback:  # some coefficient only looked settled
             pass
-    supports = [KnownSupport(part.exponents) for part in (top, bottom)]
-    image = yield from sparse.interpolate(quotient, sampling, supports, order)
-    return lift.align(image, sampling.field, whole=False)
+    supports = KnownSupports([top.exponents, bottom.exponents])
+    images = yield from sparse.interpolate(quotient.quotients, sampling, supports, order)
+    return lift.align(images.one(0), sampling.field, whole=False)
 
 
 def _polynomial(
@@ -60,7 +74,7 @@ def _polynomial(
     at_start = monomials(part.exponents, sampling.direction, m)
     values = multiply(part.coefficients.predicted(field), at_start, m)
     unknown = ~part.coefficients.settled
-    spare = field.confirmations + 2 * ceil(1.5 * part.coefficients.doubtful - 0.2)
+    spare = field.confirmations + 2 * ceil(_CAUTION * part.coefficients.doubtful - _RISK)
     yield [(sampling.diagonal(), int(unknown.sum()) + spare), (scattered, field.confirmations)]
     while True:
         system = Vandermonde(nodes[unknown], field)
@@ -75,7 +89,7 @@ def _polynomial(
         if (mended := system.corrected(sums)) is not None:
             sums = mended
             break
-        if unknown.all() and spare >= 3:
+        if unknown.all() and spare >= _LOCATING:
             raise Setback("a later prime showed terms that the first one lacked")
         if not unknown.all() and (polynomial := recurrence(syndromes, field)) is not None:
             wrong = roots_among(polynomial, nodes, field)
@@ -83,7 +97,7 @@ def _polynomial(
                 raise Setback("a later prime showed terms that the first one lacked")
             unknown[wrong], spare = True, field.confirmations
         elif len(system) + 2 * spare >= len(nodes):
-            unknown[:], spare = True, 3
+            unknown[:], spare = True, _LOCATING
         else:
             spare = 2 * spare + 1
     negated = scale(system.solve(sums), field.prime - 1, m)

@@ -17,15 +17,27 @@ Waiting = list[tuple[Task[None], Request]]
 
 
 class Dispatcher:
+    """A round probes each track as far as any task needs it, so a table costs what its hardest
+    outputs do.
+
+    >>> from scalingrec.methods.toy import Toy
+    >>> toy = Toy(lambda x: x)
+    >>> track = toy.sampling.diagonal()
+    >>> toy.dispatcher.run_together([track.enough(3), track.enough(5)])
+    >>> toy.dispatcher.ledger.batches
+    [5]
+    """
+
     def __init__(
         self, box: BlackBox, observer: Observer, ledger: Ledger, max_probes: int | None
     ) -> None:
         self.box, self.observer, self.ledger = box, observer, ledger
         self._max_probes = max_probes
         self._expected: dict[str, int] = {}
+        self._waiting: Waiting = []
 
     def expect(self, stage: str, probes: int) -> None:
-        """Note about how many more probes a stage will take, for the observer."""
+        """Note at most how many more probes a stage will take, for the observer."""
         self._expected[stage] = self.ledger.stages[stage] + probes
 
     def run(self, task: Task[T]) -> T:
@@ -37,16 +49,20 @@ class Dispatcher:
         self.run_together([keep()])
         return results[0]
 
+    def spawn(self, task: Task[None]) -> None:
+        """Add a task to those that are running, in time for the next round."""
+        self._waiting.append((task, ()))
+
     def run_together(self, tasks: Iterable[Task[None]]) -> None:
-        """Run tasks to their ends. One that yields an empty request waits for an earlier one.
+        """Run tasks to their ends. One that yields an empty request waits for another task.
 
         When the probes run out, the tasks that can do with what is left still finish.
         """
-        waiting: Waiting = [(task, ()) for task in tasks]
+        self._waiting = [(task, ()) for task in tasks]
         starved = False
-        while waiting := _advance(waiting):
-            rank = min(track.rank for _, request in waiting for track, _ in request)
-            wanted: dict[Track, int] = {}
+        while waiting := self._advance():
+            ranks = (track.rank for _, request in waiting for track, _ in request)
+            rank, wanted = min(ranks, default=0), dict[Track, int]()
             if self._max_probes is None:
                 for _, request in waiting:
                     _merge(wanted, request, rank)
@@ -54,6 +70,7 @@ class Dispatcher:
                 affordable = self._affordable(waiting, rank, wanted, self._max_probes)
                 starved |= len(affordable) < len(waiting)
                 waiting = affordable
+            self._waiting[:0] = waiting
             if wanted:
                 self._probe(wanted)
         if starved:
@@ -61,6 +78,21 @@ class Dispatcher:
                 f"the limit of {self._max_probes} probes (--max-probes) is too low: "
                 f"{self.ledger.probes} are spent, and the next round would pass it"
             )
+
+    def _advance(self) -> Waiting:
+        """Resume each task until it needs a probe or another task; drop those that end."""
+        still = []
+        for task, request in self._waiting:  # the list may grow
+            try:
+                while all(track.length >= count for track, count in request):
+                    request = next(task)
+                    if not request:
+                        break
+            except StopIteration:
+                continue
+            still.append((task, request))
+        self._waiting = []
+        return still
 
     def _affordable(
         self, waiting: Waiting, rank: int, wanted: dict[Track, int], limit: int
@@ -78,11 +110,11 @@ class Dispatcher:
         return kept
 
     def _probe(self, wanted: dict[Track, int]) -> None:
-        """One round. Tracks of one rank are modulo one prime."""
+        """One round. Tracks of one rank are modulo one prime, and keep the same outputs."""
         stages: Counter[str] = Counter()
         for track, count in wanted.items():
             stages[track.stage] += count - track.length
-        prime = next(iter(wanted)).field.prime
+        prime, outputs = track.field.prime, track.wanted.outputs()
         points = np.concatenate(
             [track.first_points(n)[track.length :] for track, n in wanted.items()]
         )
@@ -90,27 +122,12 @@ class Dispatcher:
         stage = stages.most_common(1)[0][0]
         ahead = self._expected.get(stage, -1) - self.ledger.stages[stage]
         self.observer.round(stage, prime, len(points), ahead if ahead >= 0 else None)
-        values, defined = self.box.evaluate(prime, points)
+        values, defined = self.box.evaluate(prime, points, outputs)
         start = 0
         for track, count in wanted.items():
             stop = start + count - track.length
-            track.extend(values[start:stop], defined[start:stop])
+            track.extend(values[start:stop], defined[start:stop], outputs)
             start = stop
-
-
-def _advance(waiting: Waiting) -> Waiting:
-    """Resume each task until it needs a probe or another task; drop those that end."""
-    still = []
-    for task, request in waiting:
-        try:
-            while all(track.length >= count for track, count in request):
-                request = next(task)
-                if not request:
-                    break
-        except StopIteration:
-            continue
-        still.append((task, request))
-    return still
 
 
 def _merge(wanted: dict[Track, int], request: Request, rank: int) -> None:

@@ -2,26 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from math import prod
 from random import Random
 
 import numpy as np
 
-from scalingrec.field.prime_field import Field, Vector
+from scalingrec.field.prime_field import Field, Indices, Mask, Vector
 from scalingrec.field.vectors import powers, progression
-from scalingrec.methods.probing.track import Progression, Task, Track, Undefined
+from scalingrec.methods.probing.track import Progression, Task, Track, Undefined, Wanted
 
 SURVEY, FACTORS, INTERPOLATION, LIFT, CHECK = "survey", "factors", "interpolation", "lift", "check"
 
-_ANCHOR_TRIES = (1, 2, 4, 8, 16, 32)
+_ANCHOR_TRIES = (1, 2, 4, 8, 16, 32)  # random points, one of which must be defined
 
 
 class Sampling:
-    """Tracks through one random point, the anchor.
+    """The sample points modulo one prime: tracks through one random point, the anchor.
 
     Along a slice or the line, point ``i`` has the parameter ``t = step ** i``, and the anchor has
     ``t = 1``. ``rank`` counts the primes from 1; ``name`` seeds every random choice.
+
+    >>> sampling = Sampling(Field(101), 2, "example", 1)
+    >>> sampling.anchor.tolist(), sampling.step, sampling.ratios.tolist()
+    ([90, 12], 89, [98, 72])
+    >>> sampling.row((0,), 1, 2).first_points(3).tolist()  # y is times step^2, and x runs on
+    [[90, 11], [33, 11], [2, 11]]
     """
 
     def __init__(self, field: Field, n_variables: int, name: str, rank: int) -> None:
@@ -31,7 +37,8 @@ class Sampling:
         self.anchor = field.random_vector(n_variables, self.random("anchor"))
         self.direction = field.random_vector(n_variables, self.random("line"))
         self.ratios = field.random_vector(n_variables, self.random("ratios"))
-        self._columns: Mapping[int, int] | None = None
+        self._wanted = Wanted()
+        self._n_wanted = self._n_kept = 0
         self._tracks: dict[object, Track] = {}
 
     def random(self, purpose: object) -> Random:
@@ -41,17 +48,31 @@ class Sampling:
         """The track of this name, made at the first call."""
         if key not in self._tracks:
             stage = stage if self.rank <= 1 else LIFT
-            self._tracks[key] = Track(self.field, stage, self.rank, first_points, self._columns)
+            self._tracks[key] = Track(self.field, stage, self.rank, first_points, self._wanted)
         return self._tracks[key]
 
-    def narrow(self, outputs: Sequence[int], radices: Sequence[int]) -> None:
+    def narrow(self, outputs: Mask, radices: Sequence[int]) -> None:
         """From now on keep only these outputs, whose powers are below these radices."""
-        self._columns = {output: place for place, output in enumerate(outputs)}
+        self._wanted.mask = outputs.copy()
+        self._n_wanted = self._n_kept = int(np.count_nonzero(outputs))
         if prod(radices) < self.field.prime:
             # As digits of a number, distinct monomials have distinct values: no luck is needed.
             base = self.field.random_generator(self.random("base"))
             places = [prod(radices[:v]) for v in range(self.n_variables)]
             self.ratios = np.array([pow(base, place, self.field.prime) for place in places], "u8")
+
+    def release(self, outputs: Indices) -> None:
+        """Keep no further values of these outputs. The old ones go when half are of no use."""
+        mask = self._wanted.mask
+        if mask is None or not self._n_wanted:
+            return
+        self._n_wanted -= int(np.count_nonzero(mask[outputs]))
+        mask[outputs] = False
+        if 2 * self._n_wanted <= self._n_kept:
+            self._n_kept, kept = self._n_wanted, self._wanted.outputs()
+            for track in self._tracks.values():
+                track.keep(kept)
+                track.factor_values.clear()
 
     def scattered(self, key: object, stage: str, varying: Sequence[int] | None = None) -> Track:
         """Random points; the variables that are not ``varying`` stay at the anchor."""

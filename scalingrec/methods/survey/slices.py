@@ -1,19 +1,27 @@
-"""The first look at all outputs: one slice for each variable, and one line."""
+"""The first look at all outputs: one slice for each variable, and one line.
+
+A slice varies one variable and holds the others at the anchor, so it shows that variable's powers.
+The line varies them all, in a random direction, so it shows the total degrees.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from math import gcd
+
+import numpy as np
 
 from scalingrec.field.euclid import euclid
 from scalingrec.field.jit import Kernel
 from scalingrec.field.prime_field import Setback
+from scalingrec.field.univariates import Univariates
+from scalingrec.field.vectors import multiply
 from scalingrec.methods.probing.dispatcher import Dispatcher
+from scalingrec.methods.probing.quotients import Quotients
 from scalingrec.methods.probing.sampling import Sampling
-from scalingrec.methods.probing.track import Quotient, Task
-from scalingrec.methods.survey.profile import Profile, Side
-from scalingrec.methods.survey.univariate import Fitter, Ratio
+from scalingrec.methods.probing.track import Task
+from scalingrec.methods.survey.profiles import Profiles
+from scalingrec.methods.survey.univariate import Fitter
 
 
 @dataclass
@@ -22,70 +30,78 @@ class Survey:
 
     n_outputs: int
     zeros: list[int]
-    profiles: list[Profile]
+    profiles: Profiles
     too_high: dict[int, int]
 
 
 def survey_slices(
     dispatcher: Dispatcher,
     sampling: Sampling,
-    outputs: Sequence[int] | None,
-    fit: Kernel,
-    max_degree: int,
+    outputs: Sequence[int] | None = None,
+    fit: Kernel = euclid,
+    max_degree: int = 5000,
 ) -> Survey:
-    """Find each output's degrees, and the powers that occur, in each variable by itself."""
+    """Find each output's degrees, and the powers that occur, in each variable by itself.
+
+    This costs the anchor, and for each variable one probe more than the sum of its two degrees.
+
+    >>> from scalingrec.methods.toy import Toy
+    >>> toy = Toy(lambda x, y: [x**2 * y / (y**2 + 3), x - x])
+    >>> survey = survey_slices(toy.dispatcher, toy.sampling)
+    >>> survey.profiles.degrees[0].tolist(), survey.zeros, toy.probes
+    ([[2, 1], [0, 2]], [1], 8)
+    """
+    field, n = sampling.field, sampling.n_variables
     at_anchor = dispatcher.run(sampling.settle_anchor())
-    outputs = range(len(at_anchor)) if outputs is None else outputs
+    asked = np.arange(len(at_anchor)) if outputs is None else np.array(outputs, np.int64)
     # Zero at a random point is zero everywhere, or else the final check will object.
-    quotients = [Quotient(output, {}) for output in outputs if at_anchor[output]]
-    most = 2 * max_degree + 1
-    fitters = [
-        Fitter(sampling, sampling.slice(v), fit, quotients, most, max_degree=max_degree)
-        for v in range(sampling.n_variables if quotients else 0)
-    ]
-    dispatcher.run_together(fitter.task() for fitter in fitters)
+    present = asked[at_anchor[asked] != 0]
+    quotients = Quotients(present, [{}] * len(present))
+    starts, degrees = np.zeros((2, len(present), 2, n + 1), np.int64)
+    pools = [np.zeros(0, np.uint64)]
 
-    survey = Survey(len(at_anchor), [o for o in outputs if not at_anchor[o]], [], {})
-    for output in (quotient.output for quotient in quotients):
-        ratios = []
-        for variable, fitter in enumerate(fitters):
-            ratio = fitter.ratios.get(output)
-            if ratio is None or max(side.degree() for side in ratio) > max_degree:
-                survey.too_high[output] = variable
-                break
-            if ratio[0](1) != ratio[1](1) * int(at_anchor[output]):
-                raise Setback("the slices disagreed at their common point")
-            ratios.append(ratio)
-        else:
-            survey.profiles.append(_profile(output, ratios))
-    return survey
+    def fit_slice(v: int) -> Task[None]:
+        track, most = sampling.slice(v), 2 * max_degree + 1
+        found = yield from Fitter(sampling, track, fit, quotients, most, 2, max_degree).task()
+        starts[:, :, v], degrees[:, :, v] = found.starts + sum(map(len, pools)), found.degrees
+        pools.append(found.pool)
 
-
-def _profile(output: int, ratios: list[Ratio]) -> Profile:
-    sides = Side([top for top, _ in ratios]), Side([bottom for _, bottom in ratios])
-    lowest: tuple[list[int], list[int]] = [], []
-    strides = [0] * len(ratios)
-    for side, lows in zip(sides, lowest, strict=True):
-        for variable, polynomial in enumerate(side.slices):
-            powers = [e for e, c in enumerate(polynomial.coeffs()) if c]
-            lows.append(powers[0])
-            strides[variable] = gcd(strides[variable], *(e - powers[0] for e in powers))
-            side.gapped |= len(powers) <= powers[-1] - powers[0]
-    return Profile(output, *sides, lowest, (sides[0].degrees, sides[1].degrees), strides)
+    dispatcher.run_together(map(fit_slice, range(n if len(present) else 0)))
+    degrees[:, :, n] = -1
+    beyond = ((degrees[:, :, :n] < 0) | (degrees[:, :, :n] > max_degree)).any(axis=1)
+    fine = ~beyond.any(axis=1)
+    too_high = {int(present[k]): int(beyond[k].argmax()) for k in np.flatnonzero(~fine)}
+    fractions = Univariates(np.concatenate(pools), starts[fine], degrees[fine])
+    summary = fractions.at(..., slice(n)).summary(field)
+    expected = multiply(summary.value[:, 1].ravel(), at_anchor[present[fine]].repeat(n), field.m)
+    if (summary.value[:, 0].ravel() != expected).any():
+        raise Setback("the slices disagreed at their common point")
+    profiles = Profiles(present[fine], fractions, summary, field)
+    return Survey(len(at_anchor), asked[at_anchor[asked] == 0].tolist(), profiles, too_high)
 
 
-def line_cost(profiles: Sequence[Profile]) -> int:
+def line_cost(profiles: Profiles) -> int:
     """The fewest probes that the line can take."""
-    return 2 + max(sum(max(side.degrees, default=0) for side in p.sides) for p in profiles)
+    return 2 + int(profiles.degrees.max(axis=2, initial=0).sum(axis=1).max())
 
 
-def survey_line(sampling: Sampling, profiles: Sequence[Profile]) -> Task[None]:
-    """Restrict the outputs to a line in general position: this shows total degrees and factors."""
-    most = 1 + 2 * max(side.total_degree for p in profiles for side in p.sides)
-    quotients = [profile.quotient() for profile in profiles]
+def survey_line(sampling: Sampling, profiles: Profiles) -> Task[None]:
+    """Restrict the outputs to a line in general position: this shows total degrees and factors.
+
+    It costs one probe more than the sum of the two total degrees.
+
+    >>> from scalingrec.methods.toy import Toy
+    >>> toy = Toy(lambda x, y: (x**2 + y**2 + 1) / (x + y))
+    >>> profiles = survey_slices(toy.dispatcher, toy.sampling).profiles
+    >>> before = profiles.total_degrees().tolist()
+    >>> toy.run(survey_line(toy.sampling, profiles))
+    >>> before, profiles.total_degrees().tolist()
+    ([[4, 2]], [[2, 1]])
+    """
+    most = 1 + 2 * int(profiles.total_degrees().max())
+    quotients = profiles.quotients(np.arange(len(profiles)))
     fitter = Fitter(sampling, sampling.line(), euclid, quotients, most, line_cost(profiles))
-    yield from fitter.task()
-    for profile in profiles:
-        if profile.output not in fitter.ratios:
-            raise Setback("the degree on a line was above what the slices allow")
-        profile.top.line, profile.bottom.line = fitter.ratios[profile.output]
+    lines = yield from fitter.task()
+    if (lines.degrees < 0).any():
+        raise Setback("the degree on a line was above what the slices allow")
+    profiles.add_lines(lines)

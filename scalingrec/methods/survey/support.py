@@ -1,4 +1,8 @@
-"""Which monomials a numerator or a denominator can have, by its slices and its line."""
+"""Supports: which monomials a numerator or a denominator can have.
+
+Polynomials are numbered so that ``2 * k`` is the numerator of the ``k``-th output of a cohort, and
+``2 * k + 1`` is its denominator.
+"""
 
 from __future__ import annotations
 
@@ -11,158 +15,235 @@ import flint
 import numpy as np
 
 from scalingrec.field.lattice import short_combinations
-from scalingrec.field.prime_field import Field, Indices, Mask, Vector, coefficients_of
-from scalingrec.methods.survey.profile import Side
+from scalingrec.field.prime_field import Indices, Mask, Setback, Vector
+from scalingrec.field.ragged import counts_in, owners, ranges, starts_of
+from scalingrec.field.univariates import Univariates
+from scalingrec.field.vectors import divide, weighted_rows
+from scalingrec.methods.survey.profiles import LINE, Profiles
 
 Weights = tuple[int, ...]
 
-_EVIDENCE_BITS = 16
-_ONE: Vector = np.ones(1, np.uint64)
+_EVIDENCE_BITS = 16  # by which a prime must exceed the range of a degree that Euler's test gives
 
 
-class Support(Protocol):
-    """What sparse interpolation may assume of a polynomial."""
+class PowerLists(NamedTuple):
+    """For each polynomial, the ``counts`` powers of a variable that it may have, rising.
 
-    powers: list[Indices]  # of each variable, rising
+    ``on_slice`` has their coefficients on that variable's slice, up to a number, if these are known.
+    """
 
-    def allowed(self, exponents: Indices, variable: int, remaining: Sequence[int]) -> Mask:
-        """For each monomial in the earlier variables, the powers that may go with it."""
-        ...
+    powers: Indices
+    counts: Indices
+    on_slice: Vector | None
 
-    def slice(self, variable: int) -> Vector | None:
-        """The coefficients of those powers on the slice, up to a number, if they are known."""
-        ...
+
+class Supports(Protocol):
+    """What sparse interpolation may assume of some polynomials."""
+
+    highest: Indices  # power, by polynomial and variable
+
+    def powers(self, variable: int) -> PowerLists: ...
+
+    def restrict(
+        self,
+        mask: Mask,
+        exponents: Indices,
+        owner: Indices,
+        powers: Indices,
+        variable: int,
+        remaining: Sequence[int],
+    ) -> None:
+        """Clear ``mask[t, e]`` unless monomial ``t``, of polynomial ``owner[t]``, may go with that
+        polynomial's power ``e``. The ``remaining`` variables are yet to come.
+        """
 
 
 class Bound(NamedTuple):
-    """Every term has ``low <= weights . exponents <= high``."""
+    """Where it ``holds``, every term of a polynomial has ``low <= weights . exponents <= high``."""
 
     weights: Weights
-    low: int
-    high: int
+    holds: Mask
+    low: Indices
+    high: Indices
 
 
-class BoundedSupport:
-    """A support bounded by the powers on the slices, the total degree and any homogeneity."""
+class BoundedSupports:
+    """Supports bounded by the powers on the slices, the total degree and any homogeneity.
+
+    A polynomial N is homogeneous under weights w if ``sum(w * x * dN/dx) / N`` is its degree, by
+    Euler's theorem. The slices give each ``x * dN/dx / N`` at the anchor, so this costs no probe.
+
+    >>> from scalingrec.methods.survey.slices import survey_slices
+    >>> from scalingrec.methods.toy import Toy
+    >>> toy = Toy(lambda s, m: s**2 + 3 * s * m**2 + 5 * m**4)
+    >>> profiles, row = survey_slices(toy.dispatcher, toy.sampling).profiles, np.array([0])
+    >>> plain = BoundedSupports(profiles, row)
+    >>> plain.size(0), plain.find_weights(0), BoundedSupports(profiles, row, [(2, 1)]).size(0)
+    (9, [(2, 1)], 3)
+    """
 
     def __init__(
-        self, side: Side, field: Field, weights: Sequence[Weights] = (), order: Sequence[int] = ()
+        self,
+        profiles: Profiles,
+        rows: Indices,
+        weights: Sequence[Weights] = (),
+        order: Sequence[int] = (),
     ) -> None:
-        self._side, self._field = side, field
-        dense = [coefficients_of(p) if p.degree() else _ONE for p in side.slices]
-        self.powers = [coefficients.nonzero()[0] for coefficients in dense]
-        self._slices = [c[powers] for c, powers in zip(dense, self.powers, strict=True)]
-        self._ends = [(int(powers[0]), int(powers[-1])) for powers in self.powers]
+        self._field, size = profiles.field, (2 * len(rows), profiles.degrees.shape[2])
+        pool, starts, degrees = profiles.fractions.at(rows, slice(None), slice(LINE))
+        self._slices = Univariates(pool, starts.reshape(size), degrees.reshape(size))
+        self.summary = self._slices.summary(self._field)
+        self.highest = self._slices.degrees
         self.homogeneities = self._homogeneities(weights, order)
-        self.bounds = list(self.homogeneities)
-        if side.total_degree < sum(side.degrees):
-            self.bounds.append(Bound((1,) * len(dense), 0, side.total_degree))
+        total = profiles.total_degrees()[rows].ravel()
+        within = Bound((1,) * size[1], total < self.highest.sum(axis=1), 0 * total, total)
+        self._bounds = [bound for bound in [*self.homogeneities, within] if bound.holds.any()]
 
-    def slice(self, variable: int) -> Vector:
-        return self._slices[variable]
+    def powers(self, variable: int) -> PowerLists:
+        pool, begins, degrees = self._slices.at(slice(None), variable)
+        starts, places = ranges(begins, begins + degrees + 1)
+        present = pool[places] != 0
+        counts = counts_in(present, starts)
+        listed = np.arange(counts.max()) < counts[:, None]
+        powers, on_slice = np.zeros(listed.shape, np.int64), np.zeros(listed.shape, np.uint64)
+        powers[listed] = places[present] - begins[owners(starts_of(counts))]
+        on_slice[listed] = pool[places[present]]
+        return PowerLists(powers, counts, on_slice)
 
-    def allowed(self, exponents: Indices, variable: int, remaining: Sequence[int]) -> Mask:
-        mask = np.ones((len(exponents), len(self.powers[variable])), np.bool_)
-        for weights, low, high in self.bounds:
+    def restrict(
+        self,
+        mask: Mask,
+        exponents: Indices,
+        owner: Indices,
+        powers: Indices,
+        variable: int,
+        remaining: Sequence[int],
+    ) -> None:
+        for weights, holds, low, high in self._bounds:
             least, most = self._reach(weights, remaining)
-            so_far = (exponents @ weights)[:, None] + weights[variable] * self.powers[variable]
-            mask &= (so_far <= high - least) & (so_far >= low - most)
-        return mask
+            added = np.where(holds[:, None], weights[variable] * powers, 0)
+            so_far = exponents @ np.array(weights) * holds[owner]
+            # Where the bound does not hold, all of these are zero.
+            left = ((high - least) * holds)[owner] - so_far
+            owed = ((low - most) * holds)[owner] - so_far
+            mask &= (added[owner] <= left[:, None]) & (added[owner] >= owed[:, None])
 
-    def size(self) -> int:
-        """The number of monomials that the tightest of the bounds leaves."""
-        sizes = []
-        for weights, low, high in self.bounds or [Bound((0,) * len(self.powers), 0, 0)]:
-            counts, least = np.ones(1), self._reach(weights, range(len(weights)))[0]
-            for weight, powers in zip(weights, self.powers, strict=True):
-                counts = np.convolve(counts, np.bincount(weight * powers - (weight * powers).min()))
+    def size(self, k: int) -> int:
+        """The number of monomials that the tightest of a polynomial's bounds leaves."""
+        n, sizes = self.highest.shape[1], []
+        powers = [self._slices.at(k, v).coefficients().nonzero()[0] for v in range(n)]
+        bounds = [(b.weights, b.low[k], b.high[k]) for b in self._bounds if b.holds[k]]
+        for weights, low, high in bounds or [((0,) * n, 0, 0)]:
+            counts, least = np.ones(1), 0
+            for weight, own in zip(weights, powers, strict=True):
+                least += (lowest := (weight * own).min())
+                counts = np.convolve(counts, np.bincount(weight * own - lowest))
             sizes.append(counts[max(0, low - least) : high - least + 1].sum())
         return round(min(1e300, *sizes))
 
-    def degree_under(self, weights: Weights) -> int | None:
-        """The weighted degree, if all terms have the same."""
+    def degrees_under(self, weights: Weights) -> Bound:
+        """The weighted degree of each polynomial in which all terms have the same."""
         least, most = self._reach(weights, range(len(weights)))
-        bound = self._euler(weights)
-        return least if least == most else bound.low if bound else None
+        _, holds, degree, _ = self._euler(weights)
+        degree = np.where(holds, degree, least)
+        return Bound(weights, holds | (least == most), degree, degree)
 
-    def _reach(self, weights: Weights, variables: Sequence[int]) -> tuple[int, int]:
-        """The least and the most that these variables can add to a weighted degree."""
-        least = most = 0
-        for variable in variables:
-            a, b = self._ends[variable]
-            a, b = a * weights[variable], b * weights[variable]
-            least, most = least + min(a, b), most + max(a, b)
-        return least, most
-
-    @cached_property
-    def _slopes(self) -> list[int]:
-        """``x * d(log polynomial)/dx`` at the anchor, for each variable."""
-        return [
-            int(p.derivative()(1)) * self._field.inverse(int(p(1))) % self._field.prime
-            for p in self._side.slices
-        ]
-
-    def _euler(self, weights: Weights) -> Bound | None:
-        """Euler's theorem: the weighted slopes add up to the degree, if there is one.
-
-        Otherwise their sum is a random residue, so this is a test at a random point.
-        """
-        least, most = self._reach(weights, range(len(weights)))
-        if least == most:
-            return None
-        total = sum(w * slope for w, slope in zip(weights, self._slopes, strict=True))
-        degree = least + (total - least) % self._field.prime
-        if least < degree < most and (most - least) << _EVIDENCE_BITS < self._field.prime:
-            return Bound(weights, degree, degree)
-        return None
-
-    def _homogeneities(self, candidates: Sequence[Weights], order: Sequence[int]) -> list[Bound]:
-        found = [bound for weights in candidates if (bound := self._euler(weights))]
-        if len(found) > 1:
-            # In echelon form each one ends at a variable of its own, whose power it then fixes.
-            backwards = list(reversed(order or range(len(self.powers))))
-            matrix = flint.fmpz_mat([[bound.weights[v] for v in backwards] for bound in found])
-            rows = [dict(zip(backwards, map(int, r), strict=True)) for r in matrix.hnf().tolist()]
-            basis = [tuple(row[v] for v in range(len(row))) for row in rows]
-            found += [b for weights in basis if (b := self._euler(weights)) and b not in found]
-        return found
-
-    def find_weights(self) -> list[Weights]:
-        """The weights under which the polynomial is homogeneous, by lattice reduction."""
-        present = [variable for variable, powers in enumerate(self.powers) if len(powers) > 1]
+    def find_weights(self, k: int) -> list[Weights]:
+        """The weights under which a polynomial is homogeneous, by lattice reduction."""
+        present = np.flatnonzero(self.summary.n_terms[k] > 1).tolist()
         if len(present) < 2:
             return []
-        rows = [[self._slopes[variable]] for variable in present]
         found = []
-        for vector in short_combinations(rows, self._field.prime, 1):
+        for vector in short_combinations(
+            self._slopes[k, present, None].tolist(), self._field.prime, 1
+        ):
             sign = 1 if vector[-1] >= 0 else -1
             by_variable = dict(zip(present, vector, strict=False))
-            weights = tuple(sign * by_variable.get(v, 0) for v in range(len(self.powers)))
+            weights = tuple(sign * by_variable.get(v, 0) for v in range(self.highest.shape[1]))
             # Among this many small vectors, one may pass the test by chance.
             tried = len(present) * log2(2 * max(map(abs, weights)) + 1) + log2(abs(vector[-1]) + 1)
-            if tried < log2(self._field.prime) / 2 and self._euler(weights):
+            if tried < log2(self._field.prime) / 2 and self._euler(weights).holds[k]:
                 found.append(weights)
         return found
 
+    def _reach(self, weights: Weights, variables: Sequence[int]) -> tuple[Indices, Indices]:
+        """The least and the most that these variables can add to a weighted degree."""
+        chosen = list(variables)
+        own = np.array(weights, np.int64)[chosen]
+        a, b = self.summary.lowest[:, chosen] * own, self.highest[:, chosen] * own
+        return np.minimum(a, b).sum(axis=1), np.maximum(a, b).sum(axis=1)
 
-class KnownSupport:
-    """The support that an earlier prime has shown."""
+    @cached_property
+    def _slopes(self) -> Vector:
+        """``x * d(log polynomial)/dx`` at the anchor, for each variable."""
+        slope, value = self.summary.slope, self.summary.value
+        if not value.all():
+            raise Setback("a divisor vanished")
+        return divide(slope.ravel(), value.ravel(), self._field.m).reshape(slope.shape)
 
-    def __init__(self, exponents: Indices) -> None:
+    def _euler(self, weights: Weights) -> Bound:
+        """The weighted slopes add up to the degree if there is one, and else to a random residue."""
+        prime = self._field.prime
+        least, most = self._reach(weights, range(len(weights)))
+        own = np.array([weight % prime for weight in weights], np.uint64)
+        total = weighted_rows(self._slopes, own, 1, self._field.m)
+        above = self._field.difference(total, (least % prime).astype(np.uint64)).view(np.int64)
+        holds = (above > 0) & (above < most - least) & (most - least < prime / 2**_EVIDENCE_BITS)
+        degree = least + above * holds
+        return Bound(weights, holds, degree, degree)
+
+    def _homogeneities(self, candidates: Sequence[Weights], order: Sequence[int]) -> list[Bound]:
+        """In echelon form each ends at a variable of its own, whose power it then fixes."""
+        found = list(map(self._euler, candidates))
+        if len(found) < 2:
+            return found
+        backwards = list(reversed(order or range(self.highest.shape[1])))
+        held = np.array([bound.holds for bound in found]).T
+        further: dict[Weights, Mask] = {}
+        for pattern in np.unique(held[held.sum(axis=1) > 1], axis=0):
+            rows = [[candidates[c][v] for v in backwards] for c in pattern.nonzero()[0]]
+            for row in flint.fmpz_mat(rows).hnf().tolist():
+                weights = tuple(
+                    int(weight) for _, weight in sorted(zip(backwards, row, strict=True))
+                )
+                further[weights] = further.get(weights, False) | (held == pattern).all(axis=1)
+        for weights, where in further.items():
+            bound = self._euler(weights)
+            found.append(bound._replace(holds=bound.holds & where))
+        return found
+
+
+class KnownSupports:
+    """The supports that an earlier prime has shown, as the exponents of each polynomial."""
+
+    def __init__(self, exponents: Sequence[Indices]) -> None:
         self._exponents = exponents
-        self.powers = [np.unique(column) for column in exponents.T]
+        self.highest = np.array([own.max(axis=0) for own in exponents])
 
-    def slice(self, variable: int) -> None:
-        return None
+    def powers(self, variable: int) -> PowerLists:
+        lists = [np.unique(own[:, variable]) for own in self._exponents]
+        counts = np.array(list(map(len, lists)))
+        return PowerLists(
+            np.array([np.pad(p, (0, counts.max() - len(p))) for p in lists]), counts, None
+        )
 
-    def allowed(self, exponents: Indices, variable: int, remaining: Sequence[int]) -> Mask:
-        projected = self._exponents.copy()
-        projected[:, [variable, *remaining]] = 0
-        rows = locate(projected, exponents)
-        columns = np.searchsorted(self.powers[variable], self._exponents[:, variable])
-        mask = np.zeros((len(exponents), len(self.powers[variable])), np.bool_)
-        mask[rows[rows >= 0], columns[rows >= 0]] = True
-        return mask
+    def restrict(
+        self,
+        mask: Mask,
+        exponents: Indices,
+        owner: Indices,
+        powers: Indices,
+        variable: int,
+        remaining: Sequence[int],
+    ) -> None:
+        known = np.zeros_like(mask)
+        for k, own in enumerate(self._exponents):
+            terms, projected = np.flatnonzero(owner == k), own.copy()
+            projected[:, [variable, *remaining]] = 0
+            rows = locate(projected, exponents[terms])
+            columns = np.searchsorted(np.unique(own[:, variable]), own[:, variable])
+            known[terms[rows[rows >= 0]], columns[rows >= 0]] = True
+        mask &= known
 
 
 def locate(wanted: Indices, among: Indices) -> Indices:

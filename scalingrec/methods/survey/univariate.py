@@ -2,32 +2,45 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from scalingrec.errors import ReconstructionError
+from scalingrec.field.euclid import FIRST_TRY, euclid, euclid_rows
 from scalingrec.field.jit import Kernel
-from scalingrec.field.prime_field import Setback, Univariate, Vector
+from scalingrec.field.prime_field import Indices, Mask, Setback, Univariate, Vector, coefficients_of
+from scalingrec.field.ragged import starts_of
 from scalingrec.field.recurrence import recurrence, roots_among
+from scalingrec.field.univariates import Univariates
 from scalingrec.field.vandermonde import Vandermonde
 from scalingrec.field.vectors import powers, scale
+from scalingrec.methods.probing.quotients import Quotient, Quotients
 from scalingrec.methods.probing.sampling import Sampling
-from scalingrec.methods.probing.track import Quotient, Sample, Task, Track, further
+from scalingrec.methods.probing.track import Task, Track, further
 
 Ratio = tuple[Univariate, Univariate]
 
-_FIRST_TRY = 16  # points on which an output is tried before all that another one has paid for
+_GROWTH = 8  # a track grows by one part in so many: that wastes few probes, and takes few rounds
+_CORRUPT = 2  # values that may be wrong beyond the limit on the degree; each costs two points
 _MOSTLY_ZERO = 32  # points from which a run of zeros is no longer outvoted as a few corrupt values
 _SUSPICIOUS = 700  # points with no fit, after which the anchor is probed again
 _SPARSE_TRIES = range(12, 600)  # points on which it is tried as a few terms of high degree
+_FIRST_BLOCK, _BLOCK_WORDS = 16, 1 << 19  # outputs, and the most values, that are fitted at once
 
 
 class Fitter:
     """Extends a track until every quotient is a confirmed fraction on it, or is too long.
 
-    With ``max_degree``, the track is taken for a slice, which may have few terms of any degree
-    up to that.
+    That costs the sum of the two degrees and 2 for the hardest, and at most an eighth more. The
+    first quotient that does not fit decides how far the track grows; the others then follow in
+    blocks. With ``max_degree``, the track is a slice, which may have few terms of any degree up to
+    that.
+
+    >>> from scalingrec.methods.toy import Toy
+    >>> toy = Toy(lambda x: [x + 1, (x**3 + 2) / (x**2 + 5)])
+    >>> _ = toy.run(toy.sampling.settle_anchor())
+    >>> fitter = Fitter(toy.sampling, toy.sampling.slice(0), euclid, Quotients([0, 1], [{}, {}]), 99)
+    >>> toy.run(fitter.task()).degrees.tolist(), toy.probes
+    ([[1, 0], [3, 2]], 7)
     """
 
     def __init__(
@@ -35,41 +48,80 @@ class Fitter:
         sampling: Sampling,
         track: Track,
         fit: Kernel,
-        quotients: Sequence[Quotient],
+        quotients: Quotients,
         most: int,
         least: int = 2,
         max_degree: int | None = None,
     ) -> None:
         self._sampling, self._track, self._fit = sampling, track, fit
         self._quotients, self._least, self._max_degree = quotients, least, max_degree
-        self._most = most + sampling.field.confirmations + 4  # enough for two corrupt values
-        self._parameters = sampling.parameters(0)
-        self.ratios: dict[int, Ratio] = {}  # by output, in lowest terms
+        self._most = most + sampling.field.confirmations + 2 * _CORRUPT
+        self._pools: list[Vector] = [np.zeros(0, np.uint64)]
+        self._size = 0
+        self._starts, self._degrees = (
+            np.zeros((len(quotients), 2), int),
+            np.full((len(quotients), 2), -1),
+        )
 
-    def task(self) -> Task[None]:
-        track, prime = self._track, self._sampling.field.prime
-        yield [(track, min(self._least, prime - 1))]
-        for quotient in self._quotients:
-            count = _FIRST_TRY
-            while True:
-                count = min(count, track.length)
-                if ratio := self._try(quotient.read(track, count)):
-                    self.ratios[quotient.output] = ratio
-                    break
-                if count < track.length:
-                    count *= 2
-                    continue
-                n_defined = int(np.count_nonzero(track.defined))
-                if n_defined >= self._most:
-                    break
-                if count == prime - 1:
-                    raise Setback("the prime has too few points for this degree")
-                if count > _SUSPICIOUS:
-                    yield from self._test_determinism(quotient)
-                # An eighth more at a time wastes few probes, and takes few rounds.
-                more = min(1 + count // 8, self._most - n_defined, prime - 1 - count)
-                count = further(count, more, n_defined + more)
-                yield [(track, count)]
+    def task(self) -> Task[Univariates]:
+        """By quotient and side, in lowest terms. The degrees are -1 where nothing fits."""
+        yield [(self._track, min(self._least, self._sampling.field.prime - 1))]
+        place, block = 0, _FIRST_BLOCK
+        while place < len(self._quotients):
+            stop = min(place + block, len(self._quotients))
+            pending = place + np.flatnonzero(self._degrees[place:stop, 0] < 0)
+            if len(pending) > 1 and self._fit is euclid:
+                pending = self._fit_many(pending)
+            if len(pending):
+                place, block = int(pending[0]) + 1, _FIRST_BLOCK
+                if ratio := (yield from self._fit_one(Quotient(self._quotients, place - 1))):
+                    degrees = np.array([[side.degree() for side in ratio]])
+                    self._keep(
+                        pending[:1], degrees, np.concatenate(list(map(coefficients_of, ratio)))
+                    )
+            else:
+                place, block = stop, min(4 * block, 1 + _BLOCK_WORDS // self._track.length)
+        return Univariates(np.concatenate(self._pools), self._starts, self._degrees)
+
+    def _keep(self, places: Indices, degrees: Indices, coefficients: Vector) -> None:
+        self._degrees[places] = degrees
+        self._starts[places] = self._size + starts_of(degrees.ravel() + 1)[:-1].reshape(-1, 2)
+        self._pools.append(coefficients)
+        self._size += len(coefficients)
+
+    def _fit_many(self, places: Indices) -> Indices:
+        """Fit the plain cases on the points that there are, and give the others."""
+        track = self._track
+        _, values, defined = self._quotients.read(
+            self._quotients.order(track, track.length, places)
+        )
+        usable = defined.reshape(len(places), -1).all(axis=0)
+        points = self._sampling.parameters(track.length)[usable]
+        table = values.reshape(len(places), -1).compress(usable, axis=1)
+        coefficients, degrees = euclid_rows(points, table, track.field)
+        present = np.arange(coefficients.shape[2]) <= degrees[:, :, None]
+        self._keep(places, degrees, coefficients[present])
+        return places[degrees[:, 0] < 0]
+
+    def _fit_one(self, quotient: Quotient) -> Task[Ratio | None]:
+        track, prime, count = self._track, self._sampling.field.prime, FIRST_TRY
+        while True:
+            count = min(count, track.length)
+            if ratio := self._try(*quotient.read(track, count)):
+                return ratio
+            if count < track.length:
+                count *= 2
+                continue
+            n_defined = int(np.count_nonzero(track.defined))
+            if n_defined >= self._most:
+                return None
+            if count == prime - 1:
+                raise Setback("the prime has too few points for this degree")
+            if count > _SUSPICIOUS:
+                yield from self._test_determinism(quotient)
+            more = min(1 + count // _GROWTH, self._most - n_defined, prime - 1 - count)
+            count = further(count, more, n_defined + more)
+            yield [(track, count)]
 
     def _test_determinism(self, quotient: Quotient) -> Task[None]:
         """Two probes can spare thousands. Three values at one point are no single corrupt one."""
@@ -81,12 +133,12 @@ class Fitter:
                 f"the black box is not deterministic: output {quotient.output + 1} took three "
                 "values at one point, so it would pass any limit on the degree (--max-degree)"
             )
+        if defined.all() and values[0] != values[1] == values[2]:
+            raise Setback("the value at the anchor had changed")
 
-    def _try(self, sample: Sample) -> Ratio | None:
-        field, count = self._sampling.field, len(sample.values)
-        if len(self._parameters) < count:
-            self._parameters = self._sampling.parameters(self._track.length)
-        points, values = self._parameters[:count][sample.defined], sample.values[sample.defined]
+    def _try(self, values: Vector, defined: Mask) -> Ratio | None:
+        field, count = self._sampling.field, len(values)
+        points, values = self._sampling.parameters(count)[defined], values[defined]
         found = self._fit(points, values, field.confirmations, field.m)
         if found[0].any():  # the anchor's value is not zero, however many corrupt ones are
             top, bottom = field.polynomial(found[0]), field.polynomial(found[1])

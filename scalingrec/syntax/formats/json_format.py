@@ -62,7 +62,7 @@ def _output(function: Factored, expand: bool) -> dict[str, Any]:
     return {
         "content": [to_digits(content.numerator), to_digits(content.denominator)],
         "factors": [
-            {"power": power, "terms": [[str(c), list(map(int, e))] for e, c in polynomial.terms()]}
+            {"power": power, "terms": [[to_digits(c), e] for e, c in polynomial.terms()]}
             for polynomial, power in factors
         ],
     }

@@ -4,29 +4,32 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import lru_cache
 from math import prod
 from typing import TYPE_CHECKING
 
 from scalingrec.syntax.layout import Basis, Sum
 from scalingrec.syntax.names import to_digits
+from scalingrec.syntax.writing.polynomials import PolynomialWriter
 from scalingrec.syntax.writing.spelling import UNFINISHED, Spelling
 
 if TYPE_CHECKING:
-    from scalingrec.function import Factored, Polynomial
+    from scalingrec.function import Factored
+    from scalingrec.polynomial import Polynomial
 
     Factors = Sequence[tuple[Polynomial, int]]
 
 # FORM multiplies brackets out before it merges terms. Past this many, factors go in num(...).
 _FORM_EXPANSION = 100_000
 _FORM_TERM_WORDS = 40_000  # FORM's default MaxTermSize
+_REMEMBERED = 1 << 12  # texts of factors, which the outputs of a table share
 
 
 def shown(function: Factored, expand: bool) -> tuple[Fraction, Factors]:
     """The number and the factors that are printed."""
     if not expand:
         return function.content, function.factors
-    numerator, denominator = function.expanded()
-    return Fraction(1), [(numerator, 1), (denominator, -1)]
+    return Fraction(1), function.expanded_factors()
 
 
 class Printer:
@@ -34,7 +37,11 @@ class Printer:
         self, spelling: Spelling, functions: Sequence[Factored | None], expand: bool
     ) -> None:
         self.spelling, self._functions, self._expand = spelling, functions, expand
-        self._names = [spelling.term(variable) for variable in spelling.variables]
+        names = [spelling.term(variable) for variable in spelling.variables]
+        marks = [name if name.isidentifier() else f"\1{k}\1" for k, name in enumerate(names)]
+        self._marked = [pair for pair in zip(marks, names, strict=True) if pair[0] != pair[1]]
+        self._writer = PolynomialWriter(marks)
+        self._polynomial = lru_cache(_REMEMBERED)(self._polynomial_text)
 
     def terms(self, leaf: Sum) -> list[tuple[Basis, str]]:
         """The bases of a sum, each with its coefficient, but for those whose coefficient is 0."""
@@ -57,8 +64,8 @@ class Printer:
         if not function.content:
             return "0"
         content, factors = shown(function, self._expand)
-        above = [(f, power) for f, power in factors if power > 0 and f != 1]
-        below = [(f, -power) for f, power in factors if power < 0 and f != 1]
+        above = [(f, power) for f, power in factors if power > 0 and not f.is_one]
+        below = [(f, -power) for f, power in factors if power < 0 and not f.is_one]
         if content == 1 and not below and [power for _, power in above] == [1]:
             return self._polynomial(above[0][0])
         top = self._number(abs(content.numerator)) + self._numerator(above, below)
@@ -81,8 +88,8 @@ class Printer:
     def _factor(self, polynomial: Polynomial, power: int) -> str:
         text = self._polynomial(polynomial)
         is_bare = len(polynomial) == 1 and (
-            polynomial.is_constant()
-            or (polynomial.total_degree() == 1 and polynomial.coefficient(0) == 1)
+            not polynomial.total_degree
+            or (polynomial.total_degree == 1 and polynomial.coefficients[0] == 1)
         )
         return self._power(text if is_bare else f"({text})", power)
 
@@ -91,11 +98,11 @@ class Printer:
             return text
         return text + self.spelling.power + (f"({power})" if power < 0 else str(power))
 
-    def _polynomial(self, polynomial: Polynomial) -> str:
-        # FLINT prints x0, x1, ...: the longest numbers go first, and no name has the mark.
-        text = self.spelling.arithmetic(str(polynomial)).replace("x", "\0")
-        for number in reversed(range(len(self._names))):
-            text = text.replace(f"\0{number}", self._names[number])
+    def _polynomial_text(self, polynomial: Polynomial) -> str:
+        text = self.spelling.arithmetic(self._writer.text(polynomial))
+        # The names are put in last, so that no target mistakes a part of one for arithmetic.
+        for number, name in self._marked:
+            text = text.replace(number, name)
         return text
 
 
@@ -137,7 +144,7 @@ def _form_words(factors: Factors) -> int:
     words = 0
     for polynomial, power in factors:
         if len(polynomial) > 1:
-            bits = max(number.bit_length() for number in polynomial.coeffs())
-            symbols = min(polynomial.context().nvars(), polynomial.total_degree())
-            words += abs(power) * len(polynomial) * (6 + 2 * int(symbols) + bits // 16)
+            bits = max(number.bit_length() for number in polynomial.coefficients.tolist())
+            symbols = min(polynomial.exponents.shape[1], polynomial.total_degree)
+            words += abs(power) * len(polynomial) * (6 + 2 * symbols + bits // 16)
     return words

@@ -1,0 +1,162 @@
+"""The lift as a whole: from first images to checked results."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from itertools import count
+
+import numpy as np
+
+from scalingrec.errors import LimitError
+from scalingrec.field.prime_field import Field, Setback, Vector
+from scalingrec.function import Factored
+from scalingrec.methods.factor import Factor
+from scalingrec.methods.image import Image
+from scalingrec.methods.lift.coefficients import Lift, rejoined, with_factors
+from scalingrec.methods.lift.irreducibles import Factorer
+from scalingrec.methods.lift.long_factors import LongFactors, long_parts
+from scalingrec.methods.lift.verify import Verifier
+from scalingrec.methods.options import FIRST_REVISION, Options
+from scalingrec.methods.probing.dispatcher import Dispatcher
+from scalingrec.methods.probing.prime_sequence import PrimeSequence
+from scalingrec.methods.probing.sampling import Sampling
+from scalingrec.methods.probing.track import MOST_UNDEFINED_PRIMES, Failure, Task, Undefined
+
+Outcome = Factored | Failure
+FurtherImage = Callable[[Lift, int, Sampling], Task[dict[int, Vector]]]
+
+# Coefficients seldom need so many. Those of a black box that has changed never settle.
+_MANY_PRIMES = 16
+
+
+class Lifting:
+    """Takes each output through as many primes as it needs, and reports what becomes of it.
+
+    If ``eager``, whatever one prime suffices for is taken as known.
+    """
+
+    def __init__(
+        self,
+        dispatcher: Dispatcher,
+        primes: PrimeSequence,
+        options: Options,
+        eager: bool,
+        further_image: FurtherImage,
+        report: Callable[[int, Outcome], None],
+    ) -> None:
+        self._dispatcher, self._primes, self._eager = dispatcher, primes, eager
+        self._further_image, self._report = further_image, report
+        self._field: Field = primes.sampling(0).field
+        self._economical = eager and options.revision > FIRST_REVISION
+        self.factorer = Factorer(dispatcher.box.n_variables)
+        self._verifier = Verifier(primes.check, options.prime_bits, options.modulus is not None)
+        self._shared = LongFactors(self._field)
+        self._deferred: dict[int, tuple[Image, Mapping[Factor, int]]] = {}
+        self._begun = False  # all first images are known
+
+    def check(self, functions: Mapping[int, Factored]) -> Task[list[int]]:
+        """Report the outputs that are these functions, and give those that are not."""
+        verdicts = yield from self._verifier.agree(list(functions), list(functions.values()))
+        outcomes = {
+            output: function if verdict is True else verdict
+            for (output, function), verdict in zip(functions.items(), verdicts, strict=True)
+            if verdict is not False
+        }
+        self._finish(outcomes)
+        return [output for output in functions if output not in outcomes]
+
+    def check_for_good(self, functions: Mapping[int, Factored]) -> Task[None]:
+        """The same for functions that no further prime could mend."""
+        for output in (yield from self.check(functions)):
+            self.fail(output, Setback("the result failed the check at fresh points"))
+
+    def fail(self, output: int, failure: Failure) -> None:
+        self._finish({output: failure})
+
+    def add(self, output: int, image: Image, factors: Mapping[Factor, int]) -> None:
+        """Lift an output by itself: it is the image, modulo the first prime, times the factors."""
+        image, factors = rejoined(image, factors, self._field)
+        if self._economical and long_parts(factors):
+            self._deferred[output] = image, factors
+        else:
+            self._dispatcher.spawn(self._lift(output, image, factors))
+
+    def begin(self) -> None:
+        """Go on to further primes, now that all first images are known."""
+        deferred, self._deferred, self._begun = self._deferred, {}, True
+
+        def terms(output: int) -> int:
+            image, factors = deferred[output]
+            long = [factor for factor in factors if not factor.exact]
+            return sum(len(polynomial.coefficients) for polynomial in [*image, *long])
+
+        self._shared.choose_leaders(
+            {o: f for o, (_, f) in deferred.items()}, sorted(deferred, key=terms)
+        )
+        for output in sorted(deferred, key=terms):
+            self._dispatcher.spawn(self._lift(output, *deferred[output]))
+
+    def _finish(self, outcomes: Mapping[int, Outcome]) -> None:
+        self._primes.release(np.fromiter(outcomes, np.int64))
+        for output, outcome in outcomes.items():
+            self._report(output, outcome)
+
+    def _lift(self, output: int, image: Image, factors: Mapping[Factor, int]) -> Task[None]:
+        shared = self._shared
+        try:
+            if output not in shared.leaders and self._economical and long_parts(factors):
+                while shared.leaders:
+                    yield ()
+                image, factors = with_factors(image, factors, shared.replaced(factors), self._field)
+            lift = Lift(image, factors, self._field, self._eager)
+            del image, factors
+            yield from self._settle(output, lift)
+        except (Setback, LimitError) as failure:
+            self.fail(output, failure)
+        finally:
+            shared.learn(output, ())
+
+    def _settle(self, output: int, lift: Lift) -> Task[None]:
+        """Take prime after prime until the guess is complete and passes the check."""
+        refuted: Factored | None = None
+        unlucky, undefined = False, 0
+        for k in count(1):
+            if output in self._shared.leaders and (lift.complete or -1 not in lift.parts):
+                self._shared.learn(output, lift.denominator(self.factorer))
+            if lift.complete and not (unlucky or undefined):
+                function = lift.result(self.factorer)
+                if function == refuted:
+                    break
+                if not (yield from self.check({output: function})):
+                    return
+                refuted = function
+                self._dispatcher.observer.doubt()
+            if k >= _MANY_PRIMES and k.bit_count() == 1:
+                self._dispatcher.observer.doubt()
+            # Long rounds wait for the leaders, so that no values are kept for outputs that wait.
+            while (self._shared.leaders or not self._begun) and output not in self._shared.leaders:
+                yield ()
+            sampling = self._primes.sampling(k)
+            try:
+                yield from self._include(output, lift, sampling)
+                unlucky, undefined = False, 0
+            except Undefined:
+                if (undefined := undefined + 1) > MOST_UNDEFINED_PRIMES:
+                    raise
+            except Setback:
+                # Once, it may be the prime's fault. Twice, it is the first image's.
+                if unlucky:
+                    raise
+                unlucky = True
+            sampling.release(np.array([output]))
+        raise Setback("the result failed the check on a fresh prime")
+
+    def _include(self, output: int, lift: Lift, sampling: Sampling) -> Task[None]:
+        """One more prime. If it does not fit, a factor that was taken for exact may be to blame."""
+        try:
+            images = yield from self._further_image(lift, output, sampling)
+        except Setback as setback:
+            if isinstance(setback, Undefined) or not (self._economical and lift.doubt(self._field)):
+                raise
+            images = yield from self._further_image(lift, output, sampling)
+        lift.include(images, sampling.field)

@@ -1,0 +1,111 @@
+"""Polynomials with integer coefficients, as arrays. FLINT gets one only when it is needed."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from itertools import chain
+from typing import Any
+
+import flint
+import numpy as np
+from numpy.typing import NDArray
+
+FlintPolynomial = Any  # flint.fmpz_mpoly or flint.nmod_mpoly
+Integers = NDArray[Any]  # machine words if all fit one, and else Python's own integers
+
+_LISTED = 16  # terms up to which polynomials are put in order by a plain list of them
+
+
+def integer_ring(n_variables: int) -> Any:
+    """FLINT's ring for results: variables are known by position, terms are in lexical order."""
+    return flint.fmpz_mpoly_ctx.get(("x", n_variables), "lex")
+
+
+def integers(numbers: Sequence[int]) -> Integers:
+    try:
+        return np.array(numbers, np.int64)
+    except OverflowError:
+        return np.array(numbers, object)
+
+
+def exponents_of(polynomial: FlintPolynomial) -> NDArray[np.int64]:
+    """The exponents of a FLINT polynomial's terms, one term in each row."""
+    flat = np.fromiter(map(int, chain.from_iterable(polynomial.monoms())), np.int64)
+    return flat.reshape(len(polynomial), polynomial.context().nvars())
+
+
+def from_arrays(ring: Any, exponents: NDArray[np.int64], coefficients: Integers) -> FlintPolynomial:
+    monomials = zip(*exponents.T.tolist(), strict=True) if exponents.size else [()] * len(exponents)
+    return ring.from_dict(dict(zip(monomials, coefficients.tolist(), strict=True)))
+
+
+class Polynomial:
+    """The sum of ``coefficients[i] * x ** exponents[i]``, with the lexically highest term first.
+
+    >>> x, y = integer_ring(2).gens()
+    >>> p = Polynomial.of(y - 3 * x**2)
+    >>> list(p.terms()), p.total_degree, p.flint == y - 3 * x**2
+    ([([2, 0], -3), ([0, 1], 1)], 2, True)
+    """
+
+    def __init__(self, exponents: NDArray[np.int64], coefficients: Integers) -> None:
+        self.exponents, self.coefficients = exponents, coefficients
+        self.total_degree = int(exponents.sum(axis=1).max(initial=0))
+        self._hash = hash((len(coefficients), self.total_degree, *coefficients[:8].tolist()))
+        # Short ones of low degree come first, and terms are read only to break a tie.
+        ties = self._listed() if len(coefficients) <= _LISTED else self
+        self.place = len(coefficients), self.total_degree, ties
+
+    @classmethod
+    def of(cls, polynomial: FlintPolynomial) -> Polynomial:
+        return cls(exponents_of(polynomial), integers(list(map(int, polynomial.coeffs()))))
+
+    @property
+    def flint(self) -> FlintPolynomial:
+        return from_arrays(integer_ring(self.exponents.shape[1]), self.exponents, self.coefficients)
+
+    @cached_property
+    def is_one(self) -> bool:
+        return not self.total_degree and self.coefficients.tolist() == [1]
+
+    def terms(self) -> Iterator[tuple[list[int], int]]:
+        return zip(self.exponents.tolist(), self.coefficients.tolist(), strict=True)
+
+    def monomials(self) -> list[bytes]:
+        """A key for each term's exponents, which `powers_in` reads. Tables share most of them."""
+        if not self.exponents.size:
+            return [b""] * len(self)
+        return list(
+            np.ascontiguousarray(self.exponents)
+            .view(f"V{8 * self.exponents.shape[1]}")[:, 0]
+            .tolist()
+        )
+
+    def __len__(self) -> int:
+        return len(self.coefficients)
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __eq__(self, other: object) -> bool:
+        return self is other or (
+            isinstance(other, Polynomial)
+            and self._hash == other._hash
+            and np.array_equal(self.exponents, other.exponents)
+            and np.array_equal(self.coefficients, other.coefficients)
+        )
+
+    def __lt__(self, other: Polynomial) -> bool:
+        return self._listed() < other._listed()
+
+    def __repr__(self) -> str:
+        return str(self.flint)
+
+    def _listed(self) -> list[tuple[list[int], int]]:
+        return list(zip((-self.exponents).tolist(), self.coefficients.tolist(), strict=True))
+
+
+def powers_in(monomial: bytes) -> list[int]:
+    """The exponents that a key of `Polynomial.monomials` stands for."""
+    return list(memoryview(monomial).cast("q"))
