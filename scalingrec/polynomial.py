@@ -52,7 +52,7 @@ class Polynomial:
     def __init__(self, exponents: NDArray[np.int64], coefficients: Integers) -> None:
         self.exponents, self.coefficients = exponents, coefficients
         self.total_degree = int(exponents.sum(axis=1).max(initial=0))
-        self._hash = hash((len(coefficients), self.total_degree, *coefficients[:8].tolist()))
+        self._hash = hash((exponents[:_LISTED].tobytes(), *coefficients[:_LISTED].tolist()))
         # Short ones of low degree come first, and terms are read only to break a tie.
         ties = self._listed() if len(coefficients) <= _LISTED else self
         self.place = len(coefficients), self.total_degree, ties

@@ -6,10 +6,10 @@ import flint
 import numpy as np
 
 from scalingrec.blackbox.base import Replies
-from scalingrec.polynomial import integer_ring
 from scalingrec.methods import run
 from scalingrec.methods.options import Observer, Options
 from scalingrec.methods.probing.ledger import Ledger
+from scalingrec.polynomial import integer_ring
 
 
 def variables(n):

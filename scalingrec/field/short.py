@@ -54,7 +54,7 @@ def _large(prime: int) -> int:
 
 
 @device
-def _wang(residue: Word, large: int, m: Modulus) -> tuple[int, int]:
+def _wang(residue: Word, large: int, m: Modulus) -> tuple[Word, Word]:
     """As `lattice.wang`. Modulo a prime the two numbers are coprime."""
     r0, r1, t0, t1 = np.int64(m[0]), np.int64(residue), np.int64(0), np.int64(1)
     while r1:

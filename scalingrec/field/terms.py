@@ -97,7 +97,8 @@ def _tabulate(table: Vector, point: Vector, highest: Indices, m: Modulus) -> Non
     for v in range(len(point)):
         table[v * _TABLED] = scaled(np.uint64(1), m)
         base = scaled(point[v], m)
-        for e in range(v * _TABLED, v * _TABLED + min(np.int64(highest[v]), _TABLED - 1)):
+        count: Word = np.int64(highest[v])
+        for e in range(v * _TABLED, v * _TABLED + min(count, _TABLED - 1)):
             table[e + 1] = montgomery(table[e], base, m)
 
 

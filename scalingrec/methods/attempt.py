@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
@@ -71,7 +72,7 @@ class Attempt:
 
     def _cohorts(self, rows: Indices) -> list[Task[None]]:
         degrees = self._profiles.degrees[rows]
-        varies = degrees.any(axis=2)
+        varies: Any = degrees.any(axis=2)
         sizes = np.where(varies.any(axis=1), self._sizes[rows], 1)
         # Where both sides are unknown the rounds are others, so those outputs keep to themselves.
         kinds = 2 * (np.log2(sizes) // _SIZE_BITS) + varies.all(axis=1)
@@ -111,7 +112,7 @@ class Attempt:
             strict=True,
         )
         short = (found[0::2] & found[1::2] & self._method.shortcuts).tolist()
-        varies = self._profiles.degrees[rows].any(axis=2).tolist()
+        varies: Any = self._profiles.degrees[rows].any(axis=2).tolist()
         starts, functions = sides.starts.tolist(), {}
         for k, (row, output, (top, bottom)) in enumerate(zip(rows, outputs, numbers, strict=True)):
             factors = self._profiles.factors[row]

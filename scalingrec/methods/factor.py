@@ -58,7 +58,7 @@ class Factor:
         return max(int(self.coefficients.max()), -int(self.coefficients.min()))
 
     def is_short(self, field: Field) -> bool:
-        """Whether it is exact, and its coefficients are so short that no accident can be behind it."""
+        """Whether it is exact, with coefficients so short that they can be no accident."""
         return self.exact and self.height**4 < field.prime
 
     @property

@@ -9,18 +9,10 @@ from scalingrec.blackbox.base import Replies
 from scalingrec.field.jit import device, kernel, known_answer
 from scalingrec.field.modular import TEST_PRIME, Modulus, inverse, modulus, montgomery, scaled
 from scalingrec.field.threads import in_threads
-from scalingrec.tape.lanes import (
-    Vectors,
-    Words,
-    dot_1_vector,
-    dot_4_vectors,
-    dot_4_words,
-    has_vectors,
-)
+from scalingrec.tape.lanes import ARITHMETIC, NARROW, WIDE, dot_narrow, dot_wide
 from scalingrec.tape.program import ENTER, FIRST_CONSTANT, INVERT, LEAVE, Tape
 
-_BLOCK = 4 * Vectors.LANES  # points that go through the tape together
-_NARROW = _BLOCK // 2  # up to this many points, single vectors are quicker than a block
+_BLOCK = 32  # points that go through the tape together; a multiple of every processor's WIDE
 # Work, in terms times points. Less does not pay for a thread; more would keep Ctrl-C waiting.
 _LEAST_WORK, _MOST_WORK = 1 << 20, 1 << 25
 _KEPT_TABLES = 16
@@ -40,7 +32,7 @@ class TapeBox:
 
     def __init__(self, tape: Tape, threads: int = 1) -> None:
         self.tape, self.threads = tape, threads
-        self._tables: dict[tuple[int, bool], NDArray[np.uint64] | None] = {}
+        self._tables: dict[int, NDArray[np.uint64] | None] = {}
 
     @property
     def n_variables(self) -> int:
@@ -49,11 +41,11 @@ class TapeBox:
     def evaluate(
         self, prime: int, points: NDArray[np.uint64], outputs: NDArray[np.int64] | None = None
     ) -> Replies:
-        tape, vectors = self.tape, has_vectors()
+        tape = self.tape
         if points.shape[1:] != (tape.n_variables,):
             raise ValueError(f"points of shape {points.shape} for {tape.n_variables} variables")
         points = np.require(points, np.uint64, ["C", "W"])  # another kind would compile anew
-        table = self._table(prime, vectors)
+        table = self._table(prime)
         wanted = tape.outputs if outputs is None else tape.outputs[outputs]
         values = np.empty((len(points), len(wanted)), dtype=np.uint64)
         defined = np.full(len(points), table is not None)
@@ -61,35 +53,34 @@ class TapeBox:
             return Replies(values, defined)
 
         def replay(part: slice) -> None:
-            registers = _registers(tape.n_registers + 1, len(points[part]), vectors)
+            registers = _registers(tape.n_registers + 1, len(points[part]))
             code = tape.instructions, tape.terms, wanted, table
             m = modulus(prime)
-            _replay(*code, m, vectors, registers, points[part], values[part], defined[part])
+            _replay(*code, m, registers, points[part], values[part], defined[part])
 
         in_threads(replay, self._split(len(points)), self.threads)
         return Replies(values, defined)
 
-    def _table(self, prime: int, vectors: bool) -> NDArray[np.uint64] | None:
-        key, tables = (prime, vectors), self._tables
-        if key not in tables:
+    def _table(self, prime: int) -> NDArray[np.uint64] | None:
+        tables = self._tables
+        if prime not in tables:
             if len(tables) >= _KEPT_TABLES:
                 tables = self._tables = {}
-            tables[key] = self.tape.table(prime, Vectors.RADIX if vectors else Words.RADIX)
-        return tables[key]
+            tables[prime] = self.tape.table(prime, ARITHMETIC.RADIX)
+        return tables[prime]
 
     def _split(self, n_points: int) -> list[slice]:
         """Whole blocks for each call of the kernel, in equal shares for the threads."""
         cost = len(self.tape.terms) + len(self.tape.outputs) + 1
         n_parts = self.threads * (1 + n_points * cost // (self.threads * _MOST_WORK))
         size = max(-(-n_points // n_parts), _LEAST_WORK // cost, 1)
-        size += -size % (_BLOCK if n_points > self.threads * _NARROW else Vectors.LANES)
+        size += -size % (_BLOCK if n_points > self.threads * _BLOCK // 2 else NARROW)
         return [slice(start, start + size) for start in range(0, n_points, size)]
 
 
-def _registers(count: int, n_points: int, vectors: bool) -> NDArray[np.uint64]:
+def _registers(count: int, n_points: int) -> NDArray[np.uint64]:
     """A row of lanes for each register, aligned with the cache's lines of eight words."""
-    step = Vectors.LANES if vectors else 4
-    width = _BLOCK if n_points > _NARROW else n_points + -n_points % step
+    width = min(_BLOCK, n_points + -n_points % (WIDE if 2 * n_points > WIDE else NARROW))
     memory = np.empty(count * width + 7, dtype=np.uint64)
     start = -(memory.ctypes.data // 8) % 8
     return memory[start : start + count * width].reshape(count, width)
@@ -102,7 +93,6 @@ def _replay(
     outputs: Any,
     table: Any,
     m: Modulus,
-    vectors: bool,
     registers: Any,
     points: Any,
     values: Any,
@@ -127,14 +117,14 @@ def _replay(
                 _invert(
                     registers, target, terms[start, 0], table[~INVERT], m, defined, first, count
                 )
-            elif not vectors:
-                for lane in range(0, count, 4):
-                    dot_4_words(registers, terms, table, m, (lane, target, start, middle, end))
-            elif count > _NARROW:
-                dot_4_vectors(registers, terms, table, m, (0, target, start, middle, end))
             else:
-                for lane in range(0, count, 8):
-                    dot_1_vector(registers, terms, table, m, (lane, target, start, middle, end))
+                lane = 0
+                while 2 * (count - lane) > WIDE:  # for fewer, single vectors are quicker
+                    dot_wide(registers, terms, table, m, (lane, target, start, middle, end))
+                    lane += WIDE
+                while lane < count:
+                    dot_narrow(registers, terms, table, m, (lane, target, start, middle, end))
+                    lane += NARROW
             start = end
         for lane in range(count):
             for output in range(len(outputs)):
@@ -175,6 +165,6 @@ def _is_right() -> bool:
     instructions = np.array([[0, 1, 1], [1, 2, 3], [0, INVERT, 4], [0, 4, 5], [0, 6, 6]], np.int32)
     terms = [[0, ENTER], [0, FIRST_CONSTANT], [0, 0], [0, INVERT], [0, 1], [0, LEAVE]]
     tape = Tape(1, 2, instructions, np.array(terms, np.int32), np.zeros(1, np.int32), (3,), ())
-    points = np.arange(_BLOCK + 3, dtype=np.uint64)[:, None] << np.uint64(57)
+    points = np.arange(_BLOCK + 1, dtype=np.uint64)[:, None] << np.uint64(57)
     values, defined = TapeBox(tape).evaluate(TEST_PRIME, points)
     return np.array_equal(defined, points[:, 0] > 0) and np.array_equal(values[1:], points[1:] + 3)

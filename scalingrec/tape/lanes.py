@@ -3,7 +3,6 @@
 Numba has no vector types and no double words, and this loop needs one or the other.
 """
 
-from functools import cache
 from typing import Any
 
 from llvmlite import ir
@@ -18,16 +17,10 @@ Operand = Any  # llvmlite.ir.Value
 _WORD, _DOUBLE_WORD = ir.IntType(64), ir.IntType(128)
 
 
-@cache
-def has_vectors() -> bool:
-    """Whether the processor that numba compiles for has AVX-512 with 52-bit multiplication."""
-    return {"+avx512ifma", "+avx512dq"} <= set(processor_features())
-
-
 class Words:
     """Portable arithmetic on one point. A sum is a double word kept below ``prime * 2^64``."""
 
-    RADIX, LANES, TYPE = 1 << 64, 1, _WORD
+    RADIX, LANES, TOGETHER, TYPE = 1 << 64, 1, 4, _WORD
 
     def __init__(self, builder: Any, prime: Operand, inverse: Operand) -> None:
         self.builder, self.prime, self.inverse = builder, prime, inverse
@@ -57,21 +50,18 @@ class Words:
         return self.builder.trunc(self.builder.lshr(whole, _DOUBLE_WORD(64)), _WORD)
 
 
-class Vectors:
-    """Arithmetic on eight points. A sum is three digits in base 2^52, with carries put off.
+class _Lanes:
+    """Arithmetic on ``LANES`` points in one vector. ``TOGETHER`` sums fill the processor's units."""
 
-    The instructions multiply the low 52 bits of two words, and add the low or the high 52 bits of
-    the product to a third. Montgomery's reduction removes one digit and then half a digit.
-    """
-
-    RADIX, LANES, TYPE = 1 << 78, 8, ir.VectorType(_WORD, 8)
+    RADIX: int
+    LANES: int
+    TOGETHER: int
+    TYPE: Any
 
     def __init__(self, builder: Any, prime: Operand, inverse: Operand) -> None:
         self.builder = builder
-        self.prime, self.negated_inverse = (
-            self.broadcast(prime),
-            self.broadcast(builder.neg(inverse)),
-        )
+        self.prime = self.broadcast(prime)
+        self.negated_inverse = self.broadcast(builder.neg(inverse))
 
     def broadcast(self, word: Operand) -> Operand:
         b, index = self.builder, ir.IntType(32)
@@ -80,6 +70,64 @@ class Vectors:
 
     def zero(self) -> list[Operand]:
         return [self._all(0)] * 3
+
+    def _all(self, number: int) -> Operand:
+        return self.TYPE([number] * self.LANES)
+
+
+class Halves(_Lanes):
+    """With AVX2, which multiplies halves of words. A sum is two digits in base 2^32, with carries
+    put off, and above them a word that is kept below the prime.
+    """
+
+    RADIX, LANES, TOGETHER, TYPE = 1 << 64, 4, 2, ir.VectorType(_WORD, 4)
+
+    def accumulate(self, total: list[Operand], x: Operand, y: Operand) -> list[Operand]:
+        b, times, (t0, t1, t2) = self.builder, self._times, total
+        x1, y1 = self._upper(x), self._upper(y)
+        low = times(x, y)
+        middle = b.add(b.add(times(x, y1), times(x1, y)), self._upper(low))
+        high = b.add(times(x1, y1), self._upper(middle))
+        return [
+            b.add(t0, self._lower(low)),
+            b.add(t1, self._lower(middle)),
+            self._below_prime(b.add(t2, high)),
+        ]
+
+    def reduce(self, total: list[Operand]) -> Operand:
+        b, (digit, t1, t2) = self.builder, total
+        for following in t1, self._all(0):  # adding q * prime clears one digit
+            q = self._times(digit, self.negated_inverse)
+            carry = b.add(
+                self._upper(digit),
+                self._upper(b.add(self._times(q, self.prime), self._lower(digit))),
+            )
+            digit = b.add(b.add(following, carry), self._times(q, self._upper(self.prime)))
+        return self._below_prime(b.add(t2, self._below_prime(digit)))
+
+    def _times(self, x: Operand, y: Operand) -> Operand:
+        return self.builder.mul(self._lower(x), self._lower(y))
+
+    def _lower(self, x: Operand) -> Operand:
+        return self.builder.and_(x, self._all((1 << 32) - 1))
+
+    def _upper(self, x: Operand) -> Operand:
+        return self.builder.lshr(x, self._all(32))
+
+    def _below_prime(self, x: Operand) -> Operand:
+        """Of a number below twice the prime."""
+        less = self.builder.sub(x, self.prime)
+        return self.builder.select(self.builder.icmp_signed("<", less, self._all(0)), x, less)
+
+
+class Digits(_Lanes):
+    """With AVX-512 IFMA. A sum is three digits in base 2^52, with carries put off.
+
+    The instructions multiply the low 52 bits of two words, and add the low or the high 52 bits of
+    the product to a third. Montgomery's reduction removes one digit and then half a digit.
+    """
+
+    RADIX, LANES, TOGETHER, TYPE = 1 << 78, 8, 4, ir.VectorType(_WORD, 8)
 
     def accumulate(self, total: list[Operand], x: Operand, y: Operand) -> list[Operand]:
         low, high, (t0, t1, t2) = self._add_low, self._add_high, total
@@ -101,9 +149,6 @@ class Vectors:
         result = b.add(high(b.add(b.shl(t2, half), self._round_up(t1, 26)), q, p), b.mul(q, p1))
         return _smaller(b, result, b.sub(result, p))
 
-    def _all(self, number: int) -> Operand:
-        return self.TYPE([number] * self.LANES)
-
     def _top(self, x: Operand) -> Operand:
         return self.builder.lshr(x, self._all(52))
 
@@ -122,12 +167,15 @@ class Vectors:
         return self.builder.call(function, operands)
 
 
+Arithmetic = Words | Halves | Digits
+
+
 def _smaller(builder: Any, x: Operand, y: Operand) -> Operand:
     return builder.select(builder.icmp_unsigned("<", x, y), x, y)
 
 
 def _write_dot(
-    arithmetic: Words | Vectors,
+    arithmetic: Arithmetic,
     count: int,
     arrays: list[Operand],
     width: Operand,
@@ -162,23 +210,22 @@ def _write_dot(
         b.store(arithmetic.reduce([b.load(slot) for slot in total]), place, align=8)
 
 
-def _dot(arithmetic: type[Words | Vectors], count: int) -> Any:
+def _dot(arithmetic: type[Arithmetic], count: int) -> Any:
     """``dot(registers, terms, table, m, (lane, target, start, middle, end))`` for kernels."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        if arithmetic is Words or has_vectors():
-            arrays = [
-                context.make_array(kind)(context, builder, array)
-                for kind, array in zip(signature.args[:3], arguments, strict=False)
-            ]
-            prime, inverse, _ = cgutils.unpack_tuple(builder, arguments[3])
-            _write_dot(
-                arithmetic(builder, prime, inverse),
-                count,
-                [array.data for array in arrays],
-                builder.extract_value(arrays[0].shape, 1),
-                cgutils.unpack_tuple(builder, arguments[4]),
-            )
+        arrays = [
+            context.make_array(kind)(context, builder, array)
+            for kind, array in zip(signature.args[:3], arguments, strict=False)
+        ]
+        prime, inverse, _ = cgutils.unpack_tuple(builder, arguments[3])
+        _write_dot(
+            arithmetic(builder, prime, inverse),
+            count,
+            [array.data for array in arrays],
+            builder.extract_value(arrays[0].shape, 1),
+            cgutils.unpack_tuple(builder, arguments[4]),
+        )
         return context.get_dummy_value()
 
     def dot(typing_context: Any, registers: Any, terms: Any, table: Any, m: Any, span: Any) -> Any:
@@ -187,4 +234,14 @@ def _dot(arithmetic: type[Words | Vectors], count: int) -> Any:
     return intrinsic(dot)
 
 
-dot_4_words, dot_1_vector, dot_4_vectors = _dot(Words, 4), _dot(Vectors, 1), _dot(Vectors, 4)
+def _fastest() -> type[Arithmetic]:
+    features = set(processor_features())
+    if {"+avx512ifma", "+avx512dq"} <= features:
+        return Digits
+    return Halves if "+avx2" in features else Words
+
+
+# One call of `dot_wide` covers WIDE points, and one of `dot_narrow` covers NARROW.
+ARITHMETIC = _fastest()
+NARROW, WIDE = ARITHMETIC.LANES, ARITHMETIC.LANES * ARITHMETIC.TOGETHER
+dot_narrow, dot_wide = _dot(ARITHMETIC, 1), _dot(ARITHMETIC, ARITHMETIC.TOGETHER)

@@ -3,11 +3,11 @@
 import flint
 import pytest
 
-from scalingrec.polynomial import integer_ring
 from scalingrec.graph import SUM, VARIABLE
 from scalingrec.methods import run
 from scalingrec.methods.options import Observer, Options
 from scalingrec.methods.probing.ledger import Ledger
+from scalingrec.polynomial import integer_ring
 from scalingrec.syntax import read_document
 from scalingrec.tape import TapeBox, compile_graph
 

@@ -7,20 +7,11 @@ import pytest
 from scalingrec.errors import InputError
 from scalingrec.graph import ONE, SUM, VARIABLE, ZERO, Graph
 from scalingrec.syntax import read_document
-from scalingrec.tape import TapeBox, box, compile_graph
-from scalingrec.tape.lanes import has_vectors
+from scalingrec.tape import TapeBox, compile_graph
 from scalingrec.tape.program import INVERT
 
 LARGEST = 2**63 - 25
 PRIMES = [3, 7, 101, 2**31 - 1, 2**52 - 47, 2**52 + 21, 2**60 - 93, LARGEST]
-
-
-@pytest.fixture(params=["words", "vectors"], autouse=True)
-def arithmetic(request, monkeypatch):
-    if request.param == "words":
-        monkeypatch.setattr(box, "has_vectors", lambda: False)
-    elif not has_vectors():
-        pytest.skip("this processor has no AVX-512 IFMA")
 
 
 def by_definition(graph, outputs, variables, prime, point):

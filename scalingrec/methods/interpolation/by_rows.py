@@ -136,7 +136,7 @@ class _Rows:
     def _solve_one(
         self, i: int, polynomial: int, nodes: Vector, sums: Vector, defined: Mask
     ) -> Task[Vector]:
-        """A row that is long, has holes, or misses its spare probe. Two more locate a wrong value."""
+        """A row that is long or has holes. If it misses its spare probe, two more find out why."""
         system = self._systems.get(polynomial)
         if system is None or len(system) != len(nodes):
             system = self._systems[polynomial] = Vandermonde(nodes, self._ansatz.field)

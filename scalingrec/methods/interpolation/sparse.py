@@ -110,7 +110,10 @@ def _without(skeleton: Skeleton, outputs: list[int]) -> Skeleton:
     sizes = np.diff(skeleton.starts)
     kept = ~np.isin(np.arange(len(sizes)) // 2, outputs)
     starts = np.append(0, np.cumsum(sizes * kept))
-    return Skeleton(starts, *(array[kept.repeat(sizes)] for array in skeleton[1:]))
+    terms = kept.repeat(sizes)
+    return Skeleton(
+        starts, skeleton.exponents[terms], skeleton.values[terms], skeleton.nodes[terms]
+    )
 
 
 def _by_output(numbers: Indices) -> Indices:

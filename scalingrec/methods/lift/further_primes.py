@@ -19,7 +19,7 @@ from scalingrec.methods.probing.sampling import LIFT, Sampling
 from scalingrec.methods.probing.track import Task, Track
 from scalingrec.methods.survey.support import KnownSupports
 
-_MOST_DIRECT = 400  # unknowns of a fraction for which a dense linear system is quick
+MOST_DIRECT = 400  # unknowns of a fraction for which a dense linear system is quick
 # Spare probes are asked for half as many wrong guesses again as are likely, and for none if a wrong
 # guess has a chance of about one in eight or less. Too few cost a round, and too many cost probes.
 _CAUTION, _RISK = 1.5, 0.2
@@ -50,7 +50,7 @@ def next_image(
     quotient = Quotient.of(output, lift.factors)
     top, bottom = lift.parts[1], lift.parts[-1]
     unsettled = sum(np.count_nonzero(~part.coefficients.settled) for part in (top, bottom))
-    if unsettled <= _MOST_DIRECT and bottom.coefficients.settled[0]:
+    if unsettled <= MOST_DIRECT and bottom.coefficients.settled[0]:
         try:
             image = yield from _fraction(top, bottom, quotient, sampling, spare)
             return {1: image.top.coefficients, -1: image.bottom.coefficients}

@@ -32,8 +32,10 @@ class Factorer:
 
     >>> from scalingrec.polynomial import integer_ring
     >>> x, y = integer_ring(2).gens()
-    >>> Factorer(2).product({Factor.of(2 * y**2 - 2 * x**2): 1, Factor.of(x + y): -2}, Fraction(3))
-    Factored(n_variables=2, content=Fraction(-6, 1), factors=((x0 - x1, 1), (x0 + x1, -1)), modulus=None)
+    >>> powers = {Factor.of(2 * y**2 - 2 * x**2): 1, Factor.of(x + y): -2}
+    >>> function = Factorer(2).product(powers, Fraction(3))
+    >>> function.content, function.factors
+    (Fraction(-6, 1), ((x0 - x1, 1), (x0 + x1, -1)))
     """
 
     def __init__(self, n_variables: int) -> None:

@@ -84,17 +84,14 @@ class Lifting:
     def begin(self) -> None:
         """Go on to further primes, now that all first images are known."""
         deferred, self._deferred, self._begun = self._deferred, {}, True
-
-        def terms(output: int) -> int:
-            image, factors = deferred[output]
-            long = [factor for factor in factors if not factor.exact]
-            return sum(len(polynomial.coefficients) for polynomial in [*image, *long])
-
-        self._shared.choose_leaders(
-            {o: f for o, (_, f) in deferred.items()}, sorted(deferred, key=terms)
-        )
-        for output in sorted(deferred, key=terms):
-            self._dispatcher.spawn(self._lift(output, *deferred[output]))
+        terms = {
+            output: sum(len(side.coefficients) for side in image)
+            + sum(len(factor.coefficients) for factor in factors if not factor.exact)
+            for output, (image, factors) in deferred.items()
+        }
+        self._shared.choose_leaders({o: factors for o, (_, factors) in deferred.items()}, terms)
+        for output, (image, factors) in deferred.items():
+            self._dispatcher.spawn(self._lift(output, image, factors))
 
     def _finish(self, outcomes: Mapping[int, Outcome]) -> None:
         self._primes.release(np.fromiter(outcomes, np.int64))

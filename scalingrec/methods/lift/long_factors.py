@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 
 from scalingrec.field.prime_field import Field
 from scalingrec.methods.factor import Factor
+from scalingrec.methods.lift.further_primes import MOST_DIRECT
 from scalingrec.polynomial import FlintPolynomial, Polynomial
+
+_MANY = 20  # outputs, from which their dense linear systems would take too long
 
 
 class LongFactors:
@@ -21,7 +24,7 @@ class LongFactors:
     >>> field, [x] = Field(101), integer_ring(1).gens()
     >>> part = Factor(np.array([[1], [0]]), np.array([1, 3]), exact=False)  # x + 3, modulo 101
     >>> shared = LongFactors(field)
-    >>> shared.choose_leaders({7: {part: -1}, 8: {part: -2}}, [8, 7])
+    >>> shared.choose_leaders({7: {part: -1}, 8: {part: -2}}, {7: 1000, 8: 5})
     >>> shared.leaders
     {8: [x0 + 3]}
     >>> shared.learn(8, [Polynomial.of(2 * x + 107)])
@@ -35,12 +38,17 @@ class LongFactors:
         self._wholes: dict[Factor, tuple[Factor, list[Factor]]] = {}  # by each of their parts
 
     def choose_leaders(
-        self, factors: Mapping[int, Mapping[Factor, int]], cheapest_first: Iterable[int]
+        self, factors: Mapping[int, Mapping[Factor, int]], terms: Mapping[int, int]
     ) -> None:
-        counts = Counter(part for own in factors.values() for part in long_parts(own))
-        for output in cheapest_first:
-            if parts := [part for part in long_parts(factors[output]) if counts.pop(part, 0) > 1]:
-                self.leaders[output] = parts
+        """From each output's factors, and the terms that its lift would have by itself."""
+        sharers: dict[Factor, list[int]] = defaultdict(list)
+        for output in sorted(terms, key=terms.__getitem__):
+            for part in long_parts(factors[output]):
+                sharers[part].append(output)
+        for part, (leader, *others) in sharers.items():
+            # A few small fractions are found together, in fewer probes than one after another.
+            if len(others) >= _MANY or (others and terms[others[-1]] > MOST_DIRECT):
+                self.leaders.setdefault(leader, []).append(part)
 
     def learn(self, output: int, polynomials: Iterable[Polynomial]) -> None:
         """Take the irreducible factors of a leader's denominator, or none if it has failed.

@@ -86,7 +86,7 @@ class Quotients:
         return samples
 
     def sample(self, orders: Sequence[Order]) -> Task[tuple[list[Samples], set[int]]]:
-        """Read each order up to where it has its defined values; and the quotients that never do."""
+        """Read each order until it has its defined values, and name the quotients that never do."""
         wanted = [order.counts for order in orders]
         orders = list(orders)
         hopeless: set[int] = set()

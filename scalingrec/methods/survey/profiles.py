@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import cache
 from math import comb
+from typing import Any
 
 import numpy as np
 
@@ -41,7 +42,7 @@ class Profiles:
         self.lowest, self.highest = slices.lowest, self.degrees.copy()
         self.strides = np.gcd(slices.stride[:, TOP], slices.stride[:, BOTTOM])
         # Some slice lacks a power between its lowest and its highest.
-        self.gapped = (slices.n_terms <= self.highest - self.lowest).any(axis=2)
+        self.gapped: Any = (slices.n_terms <= self.highest - self.lowest).any(axis=2)
         self.has_lines = False
 
     def __len__(self) -> int:

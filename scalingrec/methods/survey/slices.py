@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -68,7 +69,7 @@ def survey_slices(
 
     dispatcher.run_together(map(fit_slice, range(n if len(present) else 0)))
     degrees[:, :, n] = -1
-    beyond = ((degrees[:, :, :n] < 0) | (degrees[:, :, :n] > max_degree)).any(axis=1)
+    beyond: Any = ((degrees[:, :, :n] < 0) | (degrees[:, :, :n] > max_degree)).any(axis=1)
     fine = ~beyond.any(axis=1)
     too_high = {int(present[k]): int(beyond[k].argmax()) for k in np.flatnonzero(~fine)}
     fractions = Univariates(np.concatenate(pools), starts[fine], degrees[fine])

@@ -29,7 +29,7 @@ _EVIDENCE_BITS = 16  # by which a prime must exceed the range of a degree that E
 class PowerLists(NamedTuple):
     """For each polynomial, the ``counts`` powers of a variable that it may have, rising.
 
-    ``on_slice`` has their coefficients on that variable's slice, up to a number, if these are known.
+    ``on_slice`` has their coefficients on that variable's slice, up to a number, if known.
     """
 
     powers: Indices
@@ -182,7 +182,7 @@ class BoundedSupports:
         return divide(slope.ravel(), value.ravel(), self._field.m).reshape(slope.shape)
 
     def _euler(self, weights: Weights) -> Bound:
-        """The weighted slopes add up to the degree if there is one, and else to a random residue."""
+        """The weighted slopes add up to the degree if there is one, or to a random residue."""
         prime = self._field.prime
         least, most = self._reach(weights, range(len(weights)))
         own = np.array([weight % prime for weight in weights], np.uint64)

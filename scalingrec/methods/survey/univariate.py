@@ -38,7 +38,8 @@ class Fitter:
     >>> from scalingrec.methods.toy import Toy
     >>> toy = Toy(lambda x: [x + 1, (x**3 + 2) / (x**2 + 5)])
     >>> _ = toy.run(toy.sampling.settle_anchor())
-    >>> fitter = Fitter(toy.sampling, toy.sampling.slice(0), euclid, Quotients([0, 1], [{}, {}]), 99)
+    >>> both = Quotients([0, 1], [{}, {}])
+    >>> fitter = Fitter(toy.sampling, toy.sampling.slice(0), euclid, both, most=99)
     >>> toy.run(fitter.task()).degrees.tolist(), toy.probes
     ([[1, 0], [3, 2]], 7)
     """
