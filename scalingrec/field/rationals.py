@@ -25,6 +25,7 @@ class Rationals:
 
     The fractions are usually integers over one denominator. Once that is found, an entry settles
     when the modulus is a little longer than the integer, where Wang's would need twice that.
+    A ``thrifty`` guess makes one search for the denominator, in place of several.
 
     >>> prime = 2**61 - 1
     >>> guess = Rationals([n * pow(6, -1, prime) % prime for n in (1, -(10**9), 4)], prime)
@@ -32,16 +33,16 @@ class Rationals:
     (True, ([1, -1000000000, 4], 6))
     """
 
-    def __init__(self, residues: Integers | list[int], modulus: int) -> None:
+    def __init__(self, residues: Integers | list[int], modulus: int, thrifty: bool = False) -> None:
         self.residues: Integers = np.array(residues, object)
         self.modulus = modulus
         self.settled: Mask = np.zeros(len(residues), np.bool_)
         self.doubtful = 0.0  # how many of the latest guesses are likely to be wrong
         self._tops: Integers = np.zeros(len(residues), object)
         self._bottoms: Integers = np.ones(len(residues), object)
-        self._denominator = 1
+        self._denominator = self._n_images = 1
         self._searched_bits = 0
-        self._guess()
+        self._guess(thrifty)
 
     @property
     def complete(self) -> bool:
@@ -63,7 +64,7 @@ class Rationals:
             raise Setback("the prime divides a denominator")
         return divide(tops, bottoms, field.m)
 
-    def include(self, image: Vector, field: Field) -> None:
+    def include(self, image: Vector, field: Field, thrifty: bool = False) -> None:
         """Take in one more image by the Chinese remainder theorem; drop the guesses it refutes."""
         refuted = self.predicted(field) != image
         self.settled[refuted], self._tops[refuted], self._bottoms[refuted] = False, 0, 1
@@ -72,21 +73,22 @@ class Rationals:
         step = (image.astype(object) - self.residues) * field.inverse(self.modulus) % field.prime
         self.residues = self.residues + step * self.modulus
         self.modulus *= field.prime
-        self._guess()
+        self._n_images += 1
+        self._guess(thrifty)
 
-    def _guess(self) -> None:
+    def _guess(self, thrifty: bool) -> None:
         self.doubtful = 0.0
         self._take_integers(self._denominator)
         if self.complete or self.modulus.bit_length() < self._searched_bits * SEARCH_GROWTH:
             return
-        self._searched_bits = self.modulus.bit_length()
-        while not self.complete and (factor := self._further_denominator()) > 1:
+        if not thrifty:
+            self._searched_bits = self.modulus.bit_length()
+        while not self.complete and (factor := self._further_denominator(thrifty)) > 1:
             if self._take_integers(self._denominator * factor) < 2:
                 break
             self._denominator *= factor
-        self._take_fractions(1)
-        if self._denominator > 1:
-            self._take_fractions(self._denominator)
+        for denominator in () if thrifty else dict.fromkeys([1, self._denominator]):
+            self._take_fractions(denominator)
 
     def _take_integers(self, denominator: int) -> int:
         """Settle the entries that are small integers over this denominator, and count them."""
@@ -122,11 +124,13 @@ class Rationals:
         size = min(residue % self.modulus, -residue % self.modulus)
         return (self.modulus // (2 * size + 1)).bit_length() - 1
 
-    def _further_denominator(self) -> int:
+    def _further_denominator(self, thrifty: bool) -> int:
         """What the common denominator still lacks, by a few unsettled entries; else 1."""
         places = np.flatnonzero(~self.settled)
         # The ends of a polynomial tend to have the shortest coefficients.
         groups = [places[:_SAMPLE], places[-_SAMPLE:], evenly_spaced(places)]
+        if thrifty and len(places) > _SAMPLE:
+            groups = [groups[self._n_images % 2]]
         samples = [
             (self.residues[group] * self._denominator % self.modulus).tolist()
             for group in groups[: 3 if len(places) > _SAMPLE else 1]
@@ -135,7 +139,7 @@ class Rationals:
             fraction = wang(residue, self.modulus)
             if fraction and fraction.denominator > 1:
                 return fraction.denominator
-        for witness, *others in samples[-1], samples[-1][::-1]:
+        for witness, *others in () if thrifty else (samples[-1], samples[-1][::-1]):
             if denominator := self._hinted(witness, others):
                 return denominator
         for sample in samples if len(places) > 1 else ():

@@ -51,7 +51,7 @@ class Words:
 
 
 class _Lanes:
-    """Arithmetic on ``LANES`` points in one vector. ``TOGETHER`` sums fill the processor's units."""
+    """Arithmetic on ``LANES`` points in one vector. ``TOGETHER`` sums keep the processor busy."""
 
     RADIX: int
     LANES: int

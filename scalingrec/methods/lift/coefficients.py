@@ -37,7 +37,7 @@ class Lift:
     The factors are exact. With two parts, the denominator's first coefficient is 1. If ``eager``,
     whatever lifts by itself becomes a factor, which soon leaves one part: a polynomial.
     Images are joined by the Chinese remainder theorem, and a coefficient of ``b`` bits takes about
-    ``b / 63`` primes.
+    ``b / 63`` primes. A ``thrifty`` step leaves out the slow searches that could save a prime.
 
     >>> def image(field):  # of x + 2^70
     ...     return np.array([1, 2**70 % field.prime], np.uint64)
@@ -51,7 +51,12 @@ class Lift:
     """
 
     def __init__(
-        self, image: Image, factors: Mapping[Factor, int], field: Field, eager: bool
+        self,
+        image: Image,
+        factors: Mapping[Factor, int],
+        field: Field,
+        eager: bool,
+        thrifty: bool = False,
     ) -> None:
         self.factors = Counter({factor: k for factor, k in factors.items() if factor.exact})
         self.parts: dict[int, Part] = {}
@@ -60,16 +65,22 @@ class Lift:
         top, bottom = multiplied(image, {f: k for f, k in factors.items() if not f.exact}, field)
         if eager:
             bottom = self._peel(bottom, -1, field)
-        self._start(top, bottom, field)
-        if eager and not self.complete:
+        self._start(top, bottom, field, thrifty)
+        if eager and not self.complete and not thrifty:
             before = len(self.factors)
             top = self._peel(top, 1, field)
             if len(self.factors) > before:
-                self._start(top, bottom, field)
+                self._start(top, bottom, field, thrifty)
 
     @property
     def complete(self) -> bool:
         return all(part.coefficients.complete for part in self.parts.values())
+
+    @property
+    def unsettled(self) -> int:
+        return sum(
+            int(np.count_nonzero(~part.coefficients.settled)) for part in self.parts.values()
+        )
 
     def result(self, factorer: Factorer) -> Factored:
         """The function, once the lift is complete."""
@@ -127,16 +138,16 @@ class Lift:
             del self.factors[factor]
         return True
 
-    def include(self, images: Mapping[int, Vector], field: Field) -> None:
+    def include(self, images: Mapping[int, Vector], field: Field, thrifty: bool = False) -> None:
         """Take in each part's coefficients modulo one more prime."""
         for part in self.parts.values():
             part.coefficients.predicted(field)  # a setback must come before any part has changed
         for sign, part in self.parts.items():
-            part.coefficients.include(images[sign], field)
+            part.coefficients.include(images[sign], field, thrifty)
         modulus = next(iter(self.parts.values())).coefficients.modulus
         if (
             self._eager
-            and not self.complete
+            and not (self.complete or thrifty)
             and modulus.bit_length() > SEARCH_GROWTH * self._searched_bits
         ):
             self._searched_bits = modulus.bit_length()
@@ -181,13 +192,15 @@ class Lift:
         if len(self.factors) > before:
             self._arrange(sides, modulus)
 
-    def _start(self, top: Terms, bottom: Terms, field: Field) -> None:
+    def _start(self, top: Terms, bottom: Terms, field: Field, thrifty: bool) -> None:
         sides = {
             s: (t.exponents, t.coefficients.astype(object)) for s, t in ((1, top), (-1, bottom))
         }
-        self._arrange(sides, field.prime)
+        self._arrange(sides, field.prime, thrifty)
 
-    def _arrange(self, sides: dict[int, tuple[Indices, Integers]], modulus: int) -> None:
+    def _arrange(
+        self, sides: dict[int, tuple[Indices, Integers]], modulus: int, thrifty: bool = False
+    ) -> None:
         if len(sides) == 2:
             numbers = [sign for sign in (-1, 1) if not sides[sign][0].any()]
             pivot = sides.pop(numbers[0])[1][0] if numbers else sides[-1][1][0]
@@ -197,7 +210,7 @@ class Lift:
                 raise Setback("a prime divided the leading coefficient") from None
             sides = {sign: (e, residues * norm % modulus) for sign, (e, residues) in sides.items()}
         self.parts = {
-            s: Part(e, Rationals(residues, modulus)) for s, (e, residues) in sides.items()
+            s: Part(e, Rationals(residues, modulus, thrifty)) for s, (e, residues) in sides.items()
         }
 
 

@@ -49,8 +49,7 @@ def next_image(
         return {sign: terms.coefficients}
     quotient = Quotient.of(output, lift.factors)
     top, bottom = lift.parts[1], lift.parts[-1]
-    unsettled = sum(np.count_nonzero(~part.coefficients.settled) for part in (top, bottom))
-    if unsettled <= MOST_DIRECT and bottom.coefficients.settled[0]:
+    if lift.unsettled <= MOST_DIRECT and bottom.coefficients.settled[0]:
         try:
             image = yield from _fraction(top, bottom, quotient, sampling, spare)
             return {1: image.top.coefficients, -1: image.bottom.coefficients}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Mapping
 from itertools import count
 
@@ -27,6 +28,7 @@ FurtherImage = Callable[[Lift, int, Sampling], Task[dict[int, Vector]]]
 
 # Coefficients seldom need so many. Those of a black box that has changed never settle.
 _MANY_PRIMES = 16
+_CROWD = 100  # outputs that need more than the plain lift, from which their time matters
 
 
 class Lifting:
@@ -53,6 +55,8 @@ class Lifting:
         self._shared = LongFactors(self._field)
         self._deferred: dict[int, tuple[Image, Mapping[Factor, int]]] = {}
         self._begun = False  # all first images are known
+        self._n_lifts = 0
+        self._longest: Counter[int] = Counter()  # by prime, the most probes that a polynomial asks
 
     def check(self, functions: Mapping[int, Factored]) -> Task[list[int]]:
         """Report the outputs that are these functions, and give those that are not."""
@@ -76,7 +80,9 @@ class Lifting:
     def add(self, output: int, image: Image, factors: Mapping[Factor, int]) -> None:
         """Lift an output by itself: it is the image, modulo the first prime, times the factors."""
         image, factors = rejoined(image, factors, self._field)
-        if self._economical and long_parts(factors):
+        self._n_lifts += 1
+        crowded = self._n_lifts > _CROWD and not self._begun
+        if self._economical and (long_parts(factors) or crowded):
             self._deferred[output] = image, factors
         else:
             self._dispatcher.spawn(self._lift(output, image, factors))
@@ -90,8 +96,8 @@ class Lifting:
             for output, (image, factors) in deferred.items()
         }
         self._shared.choose_leaders({o: factors for o, (_, factors) in deferred.items()}, terms)
-        for output, (image, factors) in deferred.items():
-            self._dispatcher.spawn(self._lift(output, image, factors))
+        for output in sorted(deferred, key=terms.__getitem__, reverse=True):
+            self._dispatcher.spawn(self._lift(output, *deferred[output]))
 
     def _finish(self, outcomes: Mapping[int, Outcome]) -> None:
         self._primes.release(np.fromiter(outcomes, np.int64))
@@ -105,7 +111,9 @@ class Lifting:
                 while shared.leaders:
                     yield ()
                 image, factors = with_factors(image, factors, shared.replaced(factors), self._field)
-            lift = Lift(image, factors, self._field, self._eager)
+            polynomial = image.bottom.is_constant and all(factor.exact for factor in factors)
+            thrifty = polynomial and self._is_free(1, len(image.top.coefficients))
+            lift = Lift(image, factors, self._field, self._eager, thrifty)
             del image, factors
             yield from self._settle(output, lift)
         except (Setback, LimitError) as failure:
@@ -134,6 +142,8 @@ class Lifting:
             while (self._shared.leaders or not self._begun) and output not in self._shared.leaders:
                 yield ()
             sampling = self._primes.sampling(k)
+            if len(lift.parts) == 1:
+                self._longest[k] = max(self._longest[k], lift.unsettled)
             try:
                 yield from self._include(output, lift, sampling)
                 unlucky, undefined = False, 0
@@ -156,4 +166,13 @@ class Lifting:
             if isinstance(setback, Undefined) or not (self._economical and lift.doubt(self._field)):
                 raise
             images = yield from self._further_image(lift, output, sampling)
-        lift.include(images, sampling.field)
+        thrifty = len(lift.parts) == 1 and self._is_free(sampling.rank, lift.unsettled)
+        lift.include(images, sampling.field, thrifty)
+
+    def _is_free(self, k: int, unsettled: int) -> bool:
+        """Whether prime ``k`` is probed far enough anyway, so that saving it would save nothing.
+
+        In a crowd of lifts the searches that might save it take most of the time. The largest
+        come first in each round, and ask for what the others need.
+        """
+        return self._economical and self._n_lifts > _CROWD and unsettled < self._longest[k]
