@@ -53,7 +53,7 @@ def test_the_factors_are_irreducible_by_sympy(factors):
     ],
 )
 def test_polynomials_that_flint_alone_does_not_finish(parts):
-    found = [polynomial for polynomial, _ in of((prod(parts), 1)).factors]
+    found = [polynomial.flint for polynomial, _ in of((prod(parts), 1)).factors]
     assert len(found) == len(parts)
     assert all(part in found for part in parts)
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scalingrec.field.lattice import MARGIN, common_denominator, wang
-from scalingrec.field.prime_field import Field, Mask, Setback, Vector
+from scalingrec.field.prime_field import Field, Indices, Mask, Setback, Vector
 from scalingrec.field.vectors import divide
 from scalingrec.polynomial import Integers
 
@@ -87,6 +87,7 @@ class Rationals:
             if self._take_integers(self._denominator * factor) < 2:
                 break
             self._denominator *= factor
+            self._shorten()
         for denominator in () if thrifty else dict.fromkeys([1, self._denominator]):
             self._take_fractions(denominator)
 
@@ -94,7 +95,7 @@ class Rationals:
         """Settle the entries that are small integers over this denominator, and count them."""
         places = np.flatnonzero(~self.settled)
         half = self.modulus // 2
-        tops = (self.residues[places] * denominator + half) % self.modulus - half
+        tops = self._over(denominator, places)
         sizes = np.abs(tops)
         small = sizes <= half >> _BULK_MARGIN
         n_small = int(np.count_nonzero(small))
@@ -110,6 +111,24 @@ class Rationals:
         self.settled[places], self._tops[places] = True, tops[small]
         self._bottoms[places] = denominator
         return len(places)
+
+    def _shorten(self) -> None:
+        """Mend the entries that passed for integers before their denominator was known.
+
+        Primes near a power of 2 invite that: modulo 2^63 - 25, 2023/3840 is a 52-bit integer.
+        """
+        places = np.flatnonzero(self.settled & (self._bottoms != self._denominator))
+        tops = self._over(self._denominator, places)
+        shorter = np.abs(tops) < np.abs(self._tops[places]) >> _BULK_MARGIN
+        self._tops[places[shorter]], self._bottoms[places[shorter]] = (
+            tops[shorter],
+            self._denominator,
+        )
+
+    def _over(self, denominator: int, places: Indices) -> Integers:
+        """The shortest numerators that some entries can have over a denominator."""
+        half = self.modulus // 2
+        return (self.residues[places] * denominator + half) % self.modulus - half
 
     def _all_keep_clear(self, sizes: Integers) -> bool:
         """Whether the longest entries stay further below the modulus than so many can by chance.

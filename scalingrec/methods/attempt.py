@@ -101,7 +101,8 @@ class Attempt:
             return
         for output in (yield from self._lifting.check(functions)):
             k = int(np.flatnonzero(outputs == output)[0])
-            self._lifting.add(output, images.one(k), self._profiles.factors[rows[k]])
+            row = int(rows[k])
+            self._lifting.add(output, self._give(row, images.one(k)), self._profiles.factors[row])
 
     def _lift(self, rows: list[int], outputs: list[int], images: Images) -> dict[int, Factored]:
         """The functions that one prime plainly suffices for. The others are lifted one by one."""

@@ -10,7 +10,7 @@ from scalingrec.blackbox.base import Replies
 from scalingrec.blackbox.journal import Block, FileJournal, decode, encode
 from scalingrec.blackbox.store import Store
 from scalingrec.function import Factored
-from scalingrec.polynomial import integer_ring
+from scalingrec.polynomial import Polynomial, integer_ring
 
 PRIME = 2**63 - 25
 
@@ -92,7 +92,7 @@ def test_rewind_keeps_the_first_probes_of_all_sources():
 @pytest.mark.parametrize("modulus", [None, 101])
 def test_finished_outputs_survive_their_bytes(modulus):
     x, y = integer_ring(2).gens()
-    factors = (x - 10**5000 * y**3, 2), (x + 1, -1)
+    factors = (Polynomial.of(x - 10**5000 * y**3), 2), (Polynomial.of(x + 1), -1)
     function, journal = Factored(2, Fraction(-3, 10**5000), factors, modulus), []
     Store(journal).finish(4, function)
     assert Store(list(decoded(encode(journal[0])))).finished() == {4: function}

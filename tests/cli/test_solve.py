@@ -163,7 +163,7 @@ def test_the_double_box_reduces_to_its_eight_masters(data, tmp_path):
     masters = re.findall(r"G\[.*?\]", (folder / "MI_all.txt").read_text())
     assert set(re.findall(r"(G\[[^]]*\])\*", table)) == set(masters)
     assert table.count("->") == 16
-    assert json.loads((tmp_path / "stats").read_text())["probes"] <= 650
+    assert json.loads((tmp_path / "stats").read_text())["probes"] == pytest.approx(162, rel=0.05)
 
 
 def test_the_pentagon_gives_kiras_solution(data, tmp_path):
@@ -173,4 +173,4 @@ def test_the_pentagon_gives_kiras_solution(data, tmp_path):
     kiras = (folder / "solution.kira").read_text()
     assert re.sub(r"\*.*", "", ours).split() == re.sub(r"\*.*", "", kiras).split()
     assert converted(ours) == converted(kiras)  # both in lowest terms, by FLINT
-    assert json.loads((tmp_path / "stats").read_text())["probes"] <= 25_000
+    assert json.loads((tmp_path / "stats").read_text())["probes"] == pytest.approx(5223, rel=0.05)

@@ -75,3 +75,9 @@ def test_a_long_common_factor_is_not_taken_for_a_denominator():
         common = random.getrandbits(400)
         numbers = [common * random.getrandbits(30) % modulus for _ in range(8)]
         assert common_denominator(numbers, modulus) is None
+
+
+def test_a_fraction_that_is_a_long_integer_too_is_taken_for_the_fraction():
+    prime, numerators = 2**63 - 25, [3840 * k for k in range(1, 9)] + [2023, 7, -11, 1]
+    guess = Rationals([n * pow(3840, -1, prime) % prime for n in numerators], prime)
+    assert (guess.complete, guess.over_one_denominator()) == (True, (numerators, 3840))

@@ -7,7 +7,7 @@ from random import Random
 import pytest
 from boxes import FractionBox, solve, variables
 
-from scalingrec.polynomial import integer_ring
+from scalingrec.polynomial import Polynomial, integer_ring
 
 x, y, z, w = variables(4)
 
@@ -50,11 +50,11 @@ def test_a_candidate_factor_saves_its_terms_and_a_wrong_one_costs_nothing():
     bottom = [CUBIC, CUBIC + x * y * z]
     plain = stages(TOP, bottom)
     assert (
-        stages(TOP, bottom, factors=tuple(bottom))["interpolation"]
+        stages(TOP, bottom, factors=tuple(map(Polynomial.of, bottom)))["interpolation"]
         <= len(TOP)
         < plain["interpolation"]
     )
-    assert stages(TOP, bottom, factors=(CUBIC + 1, x - y)) == plain
+    assert stages(TOP, bottom, factors=tuple(map(Polynomial.of, (CUBIC + 1, x - y)))) == plain
 
 
 def test_a_table_costs_little_more_than_its_hardest_numerator():

@@ -1,4 +1,4 @@
-"""The public data: exact results, within the probes that the project promises."""
+"""The public data: exact results, within 5% of the probes that the manual gives."""
 
 import flint
 import pytest
@@ -11,27 +11,27 @@ from scalingrec.polynomial import integer_ring
 from scalingrec.syntax import read_document
 from scalingrec.tape import TapeBox, compile_graph
 
-MOST_PROBES = {
-    "coeff_prop_4l.m": 40_000,
-    "coeff_prop_4l_mod.m": 40_000,
-    "aajamp.m": 30_000,
-    "aajamp_mod.m": 30_000,
-    "f1.m": 1_900,
-    "f2.m": 1_900,
-    "f3.m": 29_000,
-    "f4.m": 57_000,
-    "factors1.m": 24_000,
-    "factors2.m": 24_000,
-    "factors3.m": 2_531,
-    "factors4.m": 2_565,
-    "factors5.m": 3_958,
-    "VVT2DEQ.m": 2_400,
-    "STT1DEQ.m": 4_400,
-    "double_pentagon.m": 3_000,
-    "crossed_box_4L.m": 587,
-    "sunrise.txt": 725,
-    "dMIsds.m": 180,
-    "tth-pentagon.m": 25_000,
+PROBES = {
+    "coeff_prop_4l.m": 34_338,
+    "coeff_prop_4l_mod.m": 34_338,
+    "aajamp.m": 25_427,
+    "aajamp_mod.m": 25_427,
+    "f1.m": 884,
+    "f2.m": 655,
+    "f3.m": 20_509,
+    "f4.m": 20_535,
+    "factors1.m": 15_548,
+    "factors2.m": 15_556,
+    "factors3.m": 394,
+    "factors4.m": 394,
+    "factors5.m": 612,
+    "VVT2DEQ.m": 1_070,
+    "STT1DEQ.m": 2_963,
+    "double_pentagon.m": 925,
+    "crossed_box_4L.m": 179,
+    "sunrise.txt": 171,
+    "dMIsds.m": 43,
+    "xb_deg5.m": 15_494,
 }
 
 
@@ -78,16 +78,16 @@ def reconstruct_exactly(path, **options):
     return ledger
 
 
-@pytest.mark.parametrize("name", MOST_PROBES)
+@pytest.mark.parametrize("name", PROBES)
 def test_auto(data, name):
     ledger = reconstruct_exactly(next(data.glob(f"*/{name}")))
-    assert ledger.probes <= MOST_PROBES[name]
+    assert ledger.probes == pytest.approx(PROBES[name], rel=0.05)
     assert ledger.rounds <= 150
 
 
 @pytest.mark.parametrize(
-    ("name", "paper"), [("coeff_prop_4l.m", 13_594), ("aajamp_mod.m", 169_132)]
+    ("name", "probes"), [("coeff_prop_4l.m", 13_549), ("aajamp_mod.m", 148_959)]
 )
-def test_scaling(data, name, paper):
+def test_scaling(data, name, probes):
     ledger = reconstruct_exactly(data / "functions" / name, method="scaling")
-    assert next(iter(ledger.primes.values())) <= 1.02 * paper
+    assert next(iter(ledger.primes.values())) == pytest.approx(probes, rel=0.02)

@@ -1,0 +1,110 @@
+"""Generated inputs of the real kinds: their probes, and what many outputs cost."""
+
+import hashlib
+import tracemalloc
+from random import Random
+
+import pytest
+import tables
+from boxes import FractionBox, solve, variables
+
+from scalingrec.methods import run
+from scalingrec.methods.factors import candidates
+from scalingrec.methods.options import FIRST_REVISION, Observer, Options
+from scalingrec.syntax import parse_document
+from scalingrec.tape import TapeBox, compile_graph
+
+# The probes now, and a digest of the points that the release of the first revision asks for.
+COSTS = {
+    "propagator": (1596, "d33a1de0da63"),
+    "amplitude": (854, "17078582ac1e"),
+    "dense_fraction": (260, "87225ad684b1"),
+    "sparse_fraction": (984, "7e6e7fb6da17"),
+    "reduction": (176, "0135906ff64b"),
+    "sliced_reduction": (2540, "9e18a35a055e"),
+    "wrapped_numerator": (248, "2d69cce003e3"),
+}
+
+
+@pytest.mark.parametrize("kind", tables.KINDS)
+def test_the_probes_of_each_kind(kind):
+    ledger = solve(tables.KINDS[kind]())[1]
+    assert ledger.probes == pytest.approx(COSTS[kind][0], rel=0.05)
+    assert ledger.attempts == 1
+
+
+@pytest.mark.parametrize("kind", tables.KINDS)
+def test_a_job_of_the_first_revision_asks_for_its_old_points(kind):
+    solve(box := tables.KINDS[kind](), revision=FIRST_REVISION)
+    assert hashlib.sha256(repr(sorted(set(box.asked))).encode()).hexdigest()[:12] == COSTS[kind][1]
+
+
+def test_threads_change_neither_points_nor_results(monkeypatch):
+    monkeypatch.setattr("scalingrec.field.prime_field._LEAST_WORK", 10)
+    one, three = tables.reduction(), tables.reduction()
+    assert solve(one)[0] == solve(three, threads=3)[0]
+    assert one.asked == three.asked
+
+
+def test_undefined_points_in_a_cohort():
+    class Holed(FractionBox):
+        def values(self, prime, point):
+            return None if Random(str(point)).random() < 0.2 else super().values(prime, point)
+
+    assert solve(Holed(4, tables.reduction().outputs))[1].attempts == 1
+
+
+def test_one_output_of_a_cohort_fails_and_the_others_finish():
+    class Lying(FractionBox):
+        def values(self, prime, point):
+            row = super().values(prime, point)
+            return [row[0] + (len(self.asked) == 45), *row[1:]]
+
+    outputs = [(tables.polynomial(Random(k), tables.up_to(3, 4)), 1) for k in range(5)]
+    retries, observer = [], Observer()
+    observer.retry = lambda attempt, n_outputs, reason: retries.append(n_outputs)
+    box = Lying(3, outputs)
+    assert box.is_solved_by(run.reconstruct(box, Options(), observer))
+    assert retries == [1]
+
+
+def test_a_crowd_of_long_outputs_costs_what_its_largest_does():
+    x, y = variables(2)
+    outputs = [
+        (tables.polynomial(Random(k), tables.up_to(2, 2 + k % 4), bits=130), [3**40 + k, x - y])
+        for k in range(130)
+    ]
+    largest = (tables.polynomial(Random(0), tables.up_to(2, 9), bits=130), [3**40, x - y])
+    alone = solve(FractionBox(2, [largest]))[1].probes
+    assert solve(FractionBox(2, [*outputs, largest]))[1].probes < 1.3 * alone
+
+
+def test_distinct_denominators_are_not_all_tried_on_each_other(monkeypatch):
+    monkeypatch.setattr(candidates, "_MANY", 10)
+    tried, divide_out = [], candidates.divide_out
+
+    def counting(*arguments):
+        tried.append(len(arguments[5]))
+        return divide_out(*arguments)
+
+    monkeypatch.setattr(candidates, "divide_out", counting)
+    x, y = variables(2)
+    top = (x + 2 * y + 1) ** 5 + x
+    outputs = [
+        ([top + k, x + 7 * y + 1], [x + k * y + 1, x + (k + 50) * y + 1]) for k in range(100)
+    ]
+    assert solve(FractionBox(2, outputs))[1].stages["interpolation"] <= len(top * (x + y + 1))
+    assert sum(tried) < 15 * len(outputs)
+
+
+def test_finished_outputs_keep_no_values():
+    document = parse_document("{(x + 2*y + 3*z + 1)^30 + x" + ", x + 3*y" * 2000 + "}")
+    box = TapeBox(compile_graph(document.graph, document.outputs, document.variables))
+    run.reconstruct(box, Options(), Observer())  # loads the kernels
+    tracemalloc.start()
+    try:
+        run.reconstruct(box, Options(), Observer())
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert peak < 8 * 2001 * 5456 / 4  # bytes, for each output and term of the first
