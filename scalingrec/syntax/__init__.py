@@ -8,11 +8,14 @@ from scalingrec.syntax.reading.equations import (
     Equations,
     Unknown,
     is_kira_system,
+    parse_equations,
+    parse_integrals,
     read_equations,
     read_integrals,
 )
-from scalingrec.syntax.reading.results import ResultFile, read_result
-from scalingrec.syntax.writing.writers import FORMATS, check_format, format_for, to_sympy, write
+from scalingrec.syntax.reading.results import ResultFile, parse_result, read_result
+from scalingrec.syntax.sympy_objects import from_sympy, structure_to_sympy, to_sympy
+from scalingrec.syntax.writing.writers import FORMATS, check_format, format_for, write
 
 __all__ = [
     "FORMATS",
@@ -24,14 +27,19 @@ __all__ = [
     "check_format",
     "flat_layout",
     "format_for",
+    "from_sympy",
     "is_kira_system",
     "parse_document",
+    "parse_equations",
+    "parse_integrals",
+    "parse_result",
     "read_document",
     "read_equations",
     "read_integrals",
     "read_result",
     "rules_layout",
     "split_variables",
+    "structure_to_sympy",
     "to_sympy",
     "unquoted",
     "variable_names",

@@ -16,6 +16,7 @@ from functools import cached_property
 from scalingrec.errors import InputError
 
 MAX_BYTES = 500_000_000
+TEXT = "<text>"  # what messages call a source that is no file
 
 FileName = str | os.PathLike[str]
 

@@ -136,7 +136,7 @@ def test_line_breaks(text, values, noted):
         ("     2\n1 + x", "line 1.*two dimensions"),
         ("Matrix(2,2,{(1, 2) = x},shape = [symmetric])", "column 24.*list of rows"),
         ("Matrix(2,2,{(1, 3) = x})", "column 13.*inside the matrix"),
-        ("Matrix(99999,99999,{})", "4,000,000 entries"),
+        ("Matrix(2000,2000,{(1, 1) = x})", "1,000,000 entries"),
         (FORM_LOG[: FORM_LOG.index("^2;\n\n  0.00")], "line 13.*cut off"),
         (FORM_LOG[: FORM_LOG.index("   F =\n")], "no printed expression"),
         ("   F =\n       + G(1) * (  2 terms );", "line 2.*counts the terms"),

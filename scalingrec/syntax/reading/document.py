@@ -20,7 +20,7 @@ from scalingrec.syntax.reading.collect import Collector, NotCollectable, guess_v
 from scalingrec.syntax.reading.expressions import Expressions
 from scalingrec.syntax.reading.statements import Leaf, Statements
 from scalingrec.syntax.reading.substitutions import substituting
-from scalingrec.syntax.source import FileName, Source, brief, load
+from scalingrec.syntax.source import TEXT, FileName, Source, brief, load
 
 _RARELY_VARIABLES = {"Null", "True", "False", "nan", "oo", "zoo", "undefined", "infinity"}
 
@@ -58,7 +58,7 @@ def parse_document(
     text: str,
     variables: Sequence[str] | None = None,
     substitutions: Iterable[str] = (),
-    source: str = "<text>",
+    source: str = TEXT,
 ) -> Document:
     """Read a text. Whatever is not among the `variables` is collected; by default they are guessed.
 

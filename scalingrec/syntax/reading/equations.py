@@ -29,7 +29,7 @@ from scalingrec.syntax.reading.expressions import Expressions
 from scalingrec.syntax.reading.operands import Cache
 from scalingrec.syntax.reading.statements import Statements
 from scalingrec.syntax.reading.substitutions import substituting
-from scalingrec.syntax.source import FileName, Source, brief, load
+from scalingrec.syntax.source import TEXT, FileName, Source, brief, load
 
 _NAME_THEM = "--vars names the variables, and leaves all else unknown"
 _SAMPLE_BYTES = 1 << 20
@@ -86,8 +86,28 @@ def read_equations(
 
     The unknowns are whatever is not among the `variables`, which by default are guessed.
     """
-    given = None if variables is None else variable_names(variables)
     paths = list(paths)
+    return _system(map(load, _files(paths)), ", ".join(map(str, paths)), variables, substitutions)
+
+
+def parse_equations(
+    text: str, variables: Sequence[str] | None = None, substitutions: Iterable[str] = ()
+) -> Equations:
+    """Read a system from a text. See `read_equations`.
+
+    >>> list(map(str, parse_equations("{G[2] == x*G[1]}").unknowns))
+    ['G[2]', 'G[1]']
+    """
+    return _system([Source(text, TEXT)], TEXT, variables, substitutions)
+
+
+def _system(
+    sources: Iterable[Source],
+    name: str,
+    variables: Sequence[str] | None,
+    substitutions: Iterable[str],
+) -> Equations:
+    given = None if variables is None else variable_names(variables)
     with collector_paused():
         expressions = substituting(substitutions)
         # Mathematica turns an equation that holds, or cannot, into one of these.
@@ -95,7 +115,7 @@ def read_equations(
         expressions.define("False", ONE)
         system, unknowns = Equations(expressions.graph), Cache(Unknown.of)
         equations: list[tuple[Source, int, KiraEquation | int]] = []
-        for source in map(load, _files(paths)):
+        for source in sources:
             dialect = clean(source, given or ())
             equations += [(source, *found) for found in _equations(source, dialect, expressions)]
             system.notes += dialect.notes
@@ -123,7 +143,7 @@ def read_equations(
             if system.rows
             else "no equations"
         )
-        raise InputError(f"{', '.join(map(str, paths))}: {cause}")
+        raise InputError(f"{name}: {cause}")
     system.unknowns, system.variables = list(unknowns.values()), given
     if len(system.rows) > 1 and not system.constants and max(map(len, system.rows)) == 1:
         system.notes.append(
@@ -206,7 +226,15 @@ def _linear_terms(
 
 def read_integrals(path: FileName) -> list[Unknown]:
     """Read a list of integrals or weights: in braces, or one a line."""
-    source = load(path)
+    return _integrals(load(path))
+
+
+def parse_integrals(text: str) -> list[Unknown]:
+    """Read a list of integrals from a text. See `read_integrals`."""
+    return _integrals(Source(text, TEXT))
+
+
+def _integrals(source: Source) -> list[Unknown]:
     dialect = clean(source)
     # Kira follows each master with its sector, after a `#`; `clean` took those that stand apart.
     source.blank("#.*")

@@ -12,7 +12,7 @@ from scalingrec.syntax.layout import Layout, Path, Rule, Sum, basis_label, path_
 from scalingrec.syntax.reading.algebra import vanishing
 from scalingrec.syntax.reading.document import Parsed, collect, collector_paused, parse
 from scalingrec.syntax.reading.expressions import Expressions
-from scalingrec.syntax.source import FileName, brief, load
+from scalingrec.syntax.source import TEXT, FileName, Source, brief, load
 from scalingrec.syntax.writing.spelling import Form, Mathematica, Spelling, Sympy
 
 
@@ -29,8 +29,17 @@ def read_result(path: FileName, layout: Layout, variables: Sequence[str]) -> Res
 
     Rules are matched by their left sides and terms by their integrals, in any order.
     """
+    return _result(load(path), layout, variables)
+
+
+def parse_result(text: str, layout: Layout, variables: Sequence[str]) -> ResultFile:
+    """Read a result from a text. See `read_result`."""
+    return _result(Source(text, TEXT), layout, variables)
+
+
+def _result(source: Source, layout: Layout, variables: Sequence[str]) -> ResultFile:
     with collector_paused():
-        parsed = parse(load(path), Expressions(), [term_for(name) for name in variables])
+        parsed = parse(source, Expressions(), [term_for(name) for name in variables])
         spelling, keys = _best_spelling(parsed, layout, variables)
         names = dict(zip(map(spelling.read_back, spelling.variables), variables, strict=True))
         found, nodes = collect(parsed, list(names))

@@ -26,7 +26,7 @@ from scalingrec.syntax.source import Source
 _ARROWS = {"->": "->", ":>": "->", ":": "->", "=": "=", ":=": ":="}
 _CLOSING = {"{": "}", "[": "]"}
 _LONGEST_LEFT_SIDE = 500  # tokens
-_MOST_ENTRIES = 4_000_000
+_MOST_ENTRIES = 1_000_000
 _POSITION = re.compile(r"(?:\([0-9,\s]++\)|[0-9]++)\s*+=(?!=)")
 _SPARSE = re.compile(rf"\{{\s*+\}}|[\[{{]\s*+{_POSITION.pattern}")
 

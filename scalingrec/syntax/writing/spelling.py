@@ -33,6 +33,10 @@ def _pieces(term: str, patterns: bool = False) -> list[str]:
     return pieces
 
 
+def python_string(text: str) -> str:
+    return "'" + text.encode("unicode_escape").decode().replace("'", "\\'") + "'"
+
+
 class Spelling:
     """The reader's own spelling. A name here is a symbol, a string, or a head with its ``[``."""
 
@@ -275,9 +279,8 @@ class Sympy(Spelling):
             return self._punctuation.get(piece, piece)
         if re.fullmatch(self.FREE, piece):
             return piece
-        name = unquoted(piece.removesuffix("[")).encode("unicode_escape").decode()
-        name = name.replace("'", "\\'")
-        return f"Function('{name}')(" if piece.endswith("[") else f"Symbol('{name}')"
+        name = python_string(unquoted(piece.removesuffix("[")))
+        return f"Function({name})(" if piece.endswith("[") else f"Symbol({name})"
 
     def _read(self, piece: str) -> str:
         return ", ⟦applied to⟧, " if piece == _APPLIED else super()._read(piece)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from scalingrec.errors import InputError
 from scalingrec.syntax.carried import head_of
@@ -159,18 +159,3 @@ def _kira(layout: Layout, printer: Printer) -> Iterator[str]:
         for basis, coefficient in printer.terms(leaf):
             yield f"{integral(basis[0][0])}*({coefficient.replace(' ', '')})\n"
         yield "\n"
-
-
-def to_sympy(function: Factored, variables: Sequence[str]) -> Any:
-    """The function as a sympy expression, in its factored form."""
-    import sympy
-
-    symbols = [sympy.Symbol(unquoted(name)) for name in variables]
-    factors = [sympy.Rational(function.content.numerator, function.content.denominator)]
-    for polynomial, power in function.factors:
-        terms = (
-            sympy.Mul(int(number), *(s ** int(e) for s, e in zip(symbols, powers, strict=True)))
-            for powers, number in polynomial.terms()
-        )
-        factors.append(sympy.Add(*terms) ** power)
-    return sympy.Mul(*factors)

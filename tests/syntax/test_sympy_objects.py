@@ -1,0 +1,67 @@
+import re
+
+import pytest
+import sympy
+from syntax.oracle import functions
+
+from scalingrec.errors import InputError
+from scalingrec.syntax import (
+    from_sympy,
+    parse_document,
+    parse_equations,
+    parse_integrals,
+    parse_result,
+    structure_to_sympy,
+)
+
+x, y = sympy.symbols("x y")
+G = sympy.Function("G")
+
+
+def back(value):
+    document = parse_document(from_sympy(value))
+    return structure_to_sympy(document.layout, document.variables, functions(document))
+
+
+@pytest.mark.parametrize(
+    "value",
+    [
+        (x - 1) / (y * (x + y) ** 2) * -3,
+        sympy.Matrix([[x, 0], [sympy.Rational(-1, 2), 1 / y]]),
+        [[x], [x, y], []],
+        {G(2, -1): x * G(1, 1) + y, G(0, (1, 2)): 0},
+        x * G(x**y, -x / 2, (1 - x) ** -2),
+        sympy.Integer(10) ** 5000 * x,
+    ],
+    ids=range(6),
+)
+def test_objects_come_back(value):
+    assert back(value) == value
+
+
+@pytest.mark.parametrize(
+    ("value", "cause"),
+    [
+        (x / 2.0, "float 0.5"),
+        ([x, 0.5], "float 0.5"),
+        (x**y, "x**y: an exponent"),
+        (sympy.Derivative(G(x), x), "it is a Derivative"),
+        (x + sympy.oo, "it is a Infinity"),
+        (sympy.Dummy("x"), "it is a Dummy"),
+        ("x", "it is a str"),
+        (x + sympy.Symbol("x", positive=True), "are named x"),
+        (sympy.Symbol("a\nb"), "cannot be kept"),
+    ],
+)
+def test_what_cannot_be_kept_is_refused(value, cause):
+    with pytest.raises(InputError, match=re.escape(cause)):
+        from_sympy(value)
+
+
+def test_systems_lists_and_results_in_memory():
+    system = parse_equations(from_sympy([sympy.Eq(G(2), x * G(1)), G(3) - G(1), sympy.true]))
+    assert [len(row) for row in system.rows] == [2, 2, 0]
+    assert set(parse_integrals(from_sympy([G(3), G(2), G(1)]))) == set(system.unknowns)
+    layout = parse_document("{G[2] -> x*G[1]}").layout
+    assert parse_result(from_sympy({G(2): x * G(1)}), layout, ["x"]).differences == []
+    assert parse_result(from_sympy({G(2): x * G(3)}), layout, ["x"]).differences
