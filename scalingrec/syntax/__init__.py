@@ -1,7 +1,7 @@
 """Text to documents and systems, and results back to text. Knows no finite fields."""
 
 from scalingrec.syntax.carried import split_variables, variable_names
-from scalingrec.syntax.layout import Layout, flat_layout, rules_layout
+from scalingrec.syntax.layout import Layout, RootMultiple, flat_layout, rules_layout
 from scalingrec.syntax.names import unquoted
 from scalingrec.syntax.reading.document import Document, parse_document, read_document
 from scalingrec.syntax.reading.equations import (
@@ -23,6 +23,7 @@ __all__ = [
     "Equations",
     "Layout",
     "ResultFile",
+    "RootMultiple",
     "Unknown",
     "check_format",
     "flat_layout",

@@ -9,8 +9,15 @@ from collections.abc import Iterable, Mapping
 
 from scalingrec.errors import InputError
 from scalingrec.syntax.names import FORM_NAME, NAME, STRING, quoted
-from scalingrec.syntax.reading.cleaning import clean
+from scalingrec.syntax.reading.cleaning import clean_piece
 from scalingrec.syntax.source import Source, brief
+from scalingrec.syntax.vocabulary import (
+    CONSTANTS_FROM_FORM,
+    ROOT,
+    SPECIAL,
+    Constant,
+    mathematica_evaluates,
+)
 
 MAX_DEPTH = 64
 
@@ -18,6 +25,9 @@ PIECE = re.compile(rf"{NAME}[\[(?]?|[0-9]+|{STRING}|\S")
 _INDICES = r"(?:\s*+(?:0|-?[1-9][0-9]*+)\s*+,)*\s*+(?:0|-?[1-9][0-9]*+)\s*+"
 _INDEXED = re.compile(rf"({NAME})(?:\[({_INDICES})\]|\(({_INDICES})\))")
 _LIST_HEADS = ("List", "Tuple")
+_ARITHMETIC_ON_NUMBERS = re.compile(
+    r"(?<![\w^])[0-9]++\)*+[*^][(-]*+[0-9]|(?<![\w^*/])[0-9]++[-+][0-9]++(?![*/^])"
+)
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 
 
@@ -84,6 +94,8 @@ def normal_form(text: str, replacements: Mapping[str, str] | None = None) -> str
                 raise Malformed(match.start(), "a part [[...]] of a list is not read")
             if not piece.isprintable():
                 raise Malformed(match.start(), "this string has a line break, or is not UTF-8")
+            if piece.endswith('\\"'):
+                raise Malformed(match.start(), "a string that ends in a backslash is not read")
             if piece.isdecimal():
                 piece = piece.lstrip("0") or "0"
             if after_operand:
@@ -111,13 +123,38 @@ def head_of(term: str) -> str:
     return call[1] if call else ""
 
 
+def is_root(term: str) -> bool:
+    return term.startswith(ROOT + "[")
+
+
+def arguments_of(term: str) -> list[str]:
+    """The arguments of a call.
+
+    >>> arguments_of("f[g[1, 2], {3, 4}]")
+    ['g[1, 2]', '{3, 4}']
+    """
+    return [argument.strip() for argument in _split(term[len(head_of(term)) + 1 : -1])]
+
+
+def _split(text: str) -> list[str]:
+    """Cut a text at the commas that are outside all brackets."""
+    parts, depth = [""], 0
+    for piece in re.findall(rf"⟦[^⟦⟧]*+⟧|{STRING}|(?s:.)", text):
+        depth += (piece in "([{") - (piece in ")]}")
+        if piece == "," and not depth:
+            parts.append("")
+        else:
+            parts[-1] += piece
+    return parts
+
+
 def read_symbol(text: str) -> str | None:
     """The normal form of a user's text, if it is one name, string or call."""
     if re.fullmatch(FORM_NAME, text.strip()):
         return quoted(text.strip())
     source = Source(text, "")
     try:
-        clean(source)
+        clean_piece(source, {})
         term = normal_form(source.text.strip())
     except (Malformed, InputError):
         return None
@@ -132,7 +169,29 @@ def read_symbol(text: str) -> str | None:
 
 def term_for(name: str) -> str:
     """Any name at all, as a term."""
-    return read_symbol(name) or quoted(name)
+    return name if re.fullmatch(NAME, name) else read_symbol(name) or quoted(name)
+
+
+def inert_term(name: str) -> str:
+    """Any name at all, as a term that no program evaluates: if need be, as a string.
+
+    >>> inert_term("G(1,0)"), inert_term("Print[7*6]"), inert_term("Exit")
+    ('G[1, 0]', '"Print[7*6]"', '"Exit"')
+    """
+    term = read_symbol(name) or quoted(name)
+    acts = _has_arithmetic(term) or any(
+        mathematica_evaluates(piece)
+        or re.fullmatch(rf"(?:{SPECIAL}|.*_|.*`.*)\[|⟦\$[A-Z].*", piece)
+        for piece in PIECE.findall(term)
+    )
+    if not acts:
+        return term
+    return quoted(name) if re.search(r'["⟦\\`$]|[^ -~]', term) else f'"{term}"'
+
+
+def _has_arithmetic(term: str) -> bool:
+    """Whether numbers are added, multiplied or raised in it, as in ``f[7*6]``."""
+    return bool(_ARITHMETIC_ON_NUMBERS.search(re.sub(f"⟦.*?⟧|{STRING}", "", term)))
 
 
 def variable_names(names: Iterable[str]) -> tuple[str, ...]:
@@ -146,6 +205,10 @@ def variable_names(names: Iterable[str]) -> tuple[str, ...]:
         term = read_symbol(name)
         if term is None:
             raise InputError(f"{brief(name)!r} cannot be the name of a variable")
+        if _has_arithmetic(term):
+            raise InputError(f"{brief(name)!r} cannot be the name of a variable: it has arithmetic")
+        if isinstance(name, Constant) or name.strip() in CONSTANTS_FROM_FORM:
+            term = Constant(term)
         if term in terms:
             raise InputError(f"the variable {brief(term)} is named twice")
         terms[term] = None
@@ -157,11 +220,4 @@ def split_variables(text: str) -> tuple[str, ...]:
     text = text.strip()
     if text.startswith("{") and text.endswith("}"):
         text = text[1:-1]
-    names, depth = [""], 0
-    for character in text:
-        depth += (character in "([{") - (character in ")]}")
-        if character == "," and not depth:
-            names.append("")
-        else:
-            names[-1] += character
-    return variable_names(names if text else ())
+    return variable_names(_split(text) if text else ())

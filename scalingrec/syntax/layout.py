@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import count
+from typing import NamedTuple
 
-from scalingrec.syntax.carried import head_of, term_for
+from scalingrec.syntax.carried import head_of, inert_term
+from scalingrec.syntax.origin import EVALUATOR, Origin
 
 # A product of powers of terms; the empty one is 1.
 Basis = tuple[tuple[str, int], ...]
@@ -31,6 +33,14 @@ class Rule:
     operator: str  # "->", "=" or ":="
     right: Item
     keyword: str = ""  # how FORM introduces it, where that is known
+    # If the left side is no term, but a pattern in the syntax of one program: that program.
+    verbatim: str = ""
+    condition: str = ""  # what follows Mathematica's /; after the right side
+    delayed: bool = False  # whether Mathematica's :> must stand for the operator
+
+    @property
+    def label(self) -> str:
+        return f"{self.left} /; {self.condition}" if self.condition else self.left
 
 
 Item = Sum | List | Rule
@@ -43,6 +53,18 @@ class Layout:
     """Outputs are numbered in the order in which they are written."""
 
     root: Item
+    origin: Origin = field(default_factory=Origin)
+
+    def rules(self) -> Iterator[Rule]:
+        """All rules, in the order in which they are written."""
+        waiting = [self.root]
+        while waiting:
+            item = waiting.pop()
+            if isinstance(item, Rule):
+                yield item
+                waiting.append(item.right)
+            elif isinstance(item, List):
+                waiting += [entry for entry in reversed(item.items) if not isinstance(entry, Sum)]
 
     def sums(self) -> Iterator[tuple[Path, Sum]]:
         waiting: list[tuple[Path, Item]] = [((), self.root)]
@@ -73,7 +95,7 @@ def path_label(path: Path) -> str:
     positions: list[str] = []
     for step in path:
         if isinstance(step, Rule):
-            name, positions = f"{name} {step.left}".lstrip(), []
+            name, positions = f"{name} {step.label}".lstrip(), []
         else:
             positions.append(str(step))
     index = ",".join(positions)
@@ -95,20 +117,40 @@ def flat_layout(n_outputs: int, names: Sequence[str] | None = None) -> Layout:
     (('1', '2'), ('a', 'G[1, 0]'))
     """
     outputs = [plain(output) for output in range(n_outputs)]
+    origin = Origin(EVALUATOR)
     if not names:
-        return Layout(outputs[0] if n_outputs == 1 else List(tuple(outputs)))
+        return Layout(outputs[0] if n_outputs == 1 else List(tuple(outputs)), origin)
     rules = [
         Rule(term, "->", output, "" if head_of(term) else "Local")
-        for term, output in zip(map(term_for, names), outputs, strict=True)
+        for term, output in zip(map(inert_term, names), outputs, strict=True)
     ]
-    return Layout(List(tuple(rules)))
+    return Layout(List(tuple(rules)), origin)
 
 
-def rules_layout(rules: Iterable[tuple[object, Iterable[object]]]) -> Layout:
+class RootMultiple(NamedTuple):
+    """A product of roots, times a master or else times 1."""
+
+    roots: Basis
+    master: object | None
+
+    def __str__(self) -> str:
+        return basis_label(_basis_of(self))
+
+
+def _basis_of(master: object) -> Basis:
+    if isinstance(master, RootMultiple):
+        return master.roots + _basis_of(master.master)
+    return () if master is None else ((str(master), 1),)
+
+
+def rules_layout(
+    rules: Iterable[tuple[object, Iterable[object]]], origin: Origin | None = None
+) -> Layout:
     """Rules ``target -> sum of master * output`` between unknowns; the master None is 1."""
     outputs = count()
 
     def right(masters: Iterable[object]) -> Sum:
-        return Sum(tuple((() if m is None else ((str(m), 1),), next(outputs)) for m in masters))
+        return Sum(tuple((_basis_of(master), next(outputs)) for master in masters))
 
-    return Layout(List(tuple(Rule(str(left), "->", right(masters)) for left, masters in rules)))
+    items = tuple(Rule(str(left), "->", right(masters)) for left, masters in rules)
+    return Layout(List(items), origin or Origin())

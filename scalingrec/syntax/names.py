@@ -12,7 +12,6 @@ PLAIN_NAME = r"[^\W\d][\w$`]*+"
 NAME = rf"(?:{PLAIN_NAME}|⟦[^⟦⟧\n]*+⟧)"
 FORM_NAME = r"\[(?<!\w\[)[^\[\]\n]*+\]"  # such as [d-4]
 STRING = r'"[^"]*+"'
-FUNCTIONS = r"(?i:log|ln|exp|sqrt|sin|cos|tan|dilog|polylog|li[0-9]|hpl)|Zeta|Gamma|GAMMA"
 
 _ALPHABET = (
     "Alpha Beta Gamma Delta Epsilon Zeta Eta Theta Iota Kappa Lambda Mu Nu Xi Omicron Pi Rho "

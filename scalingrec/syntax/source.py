@@ -10,15 +10,17 @@ import re
 import sys
 import zlib
 from bisect import bisect_right
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cached_property
 
 from scalingrec.errors import InputError
+from scalingrec.syntax.formats.unread import why_unread
 
 MAX_BYTES = 500_000_000
 TEXT = "<text>"  # what messages call a source that is no file
 
 FileName = str | os.PathLike[str]
+Edit = tuple[int, int, str]  # where a piece starts and stops, and what takes its place
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it starts with
@@ -39,19 +41,22 @@ class Source:
         # For each pass that moved text: offsets after it, and the same places before it.
         self._moves: list[tuple[list[int], list[int]]] = []
 
-    def replace(self, pattern: str, change: Callable[[re.Match[str]], str]) -> None:
-        after, before = [0], [0]
-
-        def record(match: re.Match[str]) -> str:
-            new = change(match)
-            if len(new) != len(match[0]):
-                after.append(after[-1] + match.start() - before[-1] + len(new))
-                before.append(match.end())
-            return new
-
-        self.text = re.sub(pattern, record, self.text)
+    def edit(self, edits: Iterable[Edit]) -> None:
+        """Make changes that come in the order of the text, and do not overlap."""
+        after, before, done = [0], [0], 0
+        pieces: list[str] = []
+        for start, stop, new in edits:
+            pieces += self.text[done:start], new
+            done = stop
+            if len(new) != stop - start:
+                after.append(after[-1] + start - before[-1] + len(new))
+                before.append(stop)
+        self.text = "".join([*pieces, self.text[done:]])
         if len(after) > 1:
             self._moves.append((after, before))
+
+    def replace(self, pattern: str, change: Callable[[re.Match[str]], str]) -> None:
+        self.edit((*match.span(), change(match)) for match in re.finditer(pattern, self.text))
 
     def blank(self, pattern: str) -> None:
         self.replace(pattern, lambda match: blanked(match[0]))
@@ -118,6 +123,8 @@ def load(path: FileName, first: int | None = None) -> Source:
         raise InputError(f"{name}: the gzip data is damaged or cut off ({error})") from None
     except OSError as error:
         raise InputError(f"{name}: cannot be read: {error.strerror}") from None
+    if cause := why_unread(name, data):
+        raise InputError(f"{name}: {cause}")
     if len(data) > MAX_BYTES:
         raise InputError(f"{name}: larger than the limit of {MAX_BYTES // 10**6} MB")
     return Source(decode(data), name)

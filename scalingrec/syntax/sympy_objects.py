@@ -13,7 +13,9 @@ from scalingrec.errors import InputError
 from scalingrec.syntax.layout import Item, Layout, List, Rule, Sum
 from scalingrec.syntax.names import to_digits, unquoted
 from scalingrec.syntax.source import brief
+from scalingrec.syntax.vocabulary import SYMPY_CONSTANTS, Constant
 from scalingrec.syntax.writing.spelling import Sympy, python_string
+from scalingrec.syntax.writing.writers import check_writable
 
 if TYPE_CHECKING:
     from scalingrec.function import Factored
@@ -71,7 +73,8 @@ class _Transcriber:
             text = to_digits(top) + f"/{to_digits(bottom)}" * (bottom != 1)
             return text, _ATOM if text.isdecimal() else _PRODUCT
         if value is sympy.I or isinstance(value, sympy.NumberSymbol):
-            return str(value), _ATOM
+            # In a substitution for another program's text, pi would be a plain symbol.
+            return "Pi" if value is sympy.pi else str(value), _ATOM
         if type(value) is sympy.Symbol:
             return self._name("Symbol", value, value.is_commutative), _ATOM
         if type(value) is sympy.Add:
@@ -98,7 +101,10 @@ class _Transcriber:
         sympy, kind = self._sympy, type(value)
         if isinstance(value, sympy.core.function.AppliedUndef):
             return self._name("Function", kind, kind.is_commutative is not False)
-        if isinstance(value, sympy.Function) and getattr(sympy, kind.__name__, None) is kind:
+        if (
+            isinstance(value, sympy.Function)
+            and getattr(sympy.functions, kind.__name__, None) is kind
+        ):
             return kind.__name__
         return "Tuple" if carried and isinstance(value, sympy.Tuple) else None
 
@@ -115,7 +121,11 @@ def to_sympy(function: Factored, variables: Sequence[str]) -> Any:
     """The function as a sympy expression, in its factored form."""
     import sympy
 
-    return _expression(function, [sympy.Symbol(unquoted(name)) for name in variables])
+    symbols = [
+        getattr(sympy, SYMPY_CONSTANTS[v]) if isinstance(v, Constant) else sympy.Symbol(unquoted(v))
+        for v in variables
+    ]
+    return _expression(function, symbols)
 
 
 def _expression(function: Factored, symbols: Sequence[Any]) -> Any:
@@ -137,6 +147,7 @@ def structure_to_sympy(
     """A whole result: rules are a dictionary, and a rectangular list of lists is a matrix."""
     import sympy
 
+    check_writable(layout, "sympy")
     spelling = Sympy(layout, variables)
     objects: dict[str, Any] = {}
 
@@ -158,7 +169,7 @@ def structure_to_sympy(
             )
             return sympy.Add(*products)
         if isinstance(item, Rule):
-            return {term(spelling.left(item.left)): whole(item.right)}
+            return {term(spelling.left(item)): whole(item.right)}
         entries = list(map(whole, item.items))
         if entries and all(isinstance(entry, Rule) for entry in item.items):
             merged = {left: right for entry in entries for left, right in entry.items()}

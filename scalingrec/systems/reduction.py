@@ -1,4 +1,9 @@
-"""From equations to rules: each target as a sum over masters, whose coefficients a tape gives."""
+"""From equations to rules: each target as a sum over masters, whose coefficients a tape gives.
+
+Coefficients may hold ``I`` and square roots, whose products b_0 = 1, b_1, ... are a basis over the
+rational functions. Then each b_j G is a column of its own, and each equation is there once times
+each b_j. The rule for b_0 G in that rational system is the rule for G.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -7,15 +12,16 @@ from itertools import pairwise
 
 import numpy as np
 
+from scalingrec.errors import InputError
 from scalingrec.reference import Element, RandomPoint
-from scalingrec.syntax import Equations, Unknown
+from scalingrec.syntax import Equations, RootMultiple, Unknown
 from scalingrec.systems.matrix import CONSTANT, Matrix
 from scalingrec.systems.ordering import simplest_first
 from scalingrec.systems.pilot import Pilot
 from scalingrec.systems.plain import plain_outputs
 from scalingrec.tape import Tape
 
-Relation = tuple[Unknown, list[Unknown | None]]  # None stands for a term free of unknowns
+Relation = tuple[Unknown, list[Unknown | RootMultiple | None]]  # None: a term free of unknowns
 
 _NAMED = 20  # unknowns that one note spells out
 
@@ -48,26 +54,40 @@ def reduce_system(
 ) -> Reduction:
     """Reduce the targets, or all that can be reduced. The result does not depend on the seed."""
     unknowns = simplest_first(equations.unknowns, order, masters)
-    column = {unknown: index for index, unknown in enumerate(unknowns, CONSTANT + 1)}
-    unknown_of = [None, *unknowns]
+    width = len(equations.roots)  # columns for each unknown, and for the terms that have none
+    column = {unknown: width * index for index, unknown in enumerate(unknowns, CONSTANT + 1)}
+    term_of = [
+        RootMultiple(roots, unknown) if roots else unknown
+        for unknown in [None, *unknowns]
+        for roots in equations.roots
+    ]
     asked = unknowns if targets is None else list(dict.fromkeys(targets))
     present = [target for target in asked if target in column]
 
     matrix, nodes = _matrix(equations, column)
-    pilot = Pilot(matrix, equations.places, equations.graph, nodes, equations.variables, seed)
+    places = [place for place in equations.places for _ in equations.roots]
+    pilot = Pilot(matrix, places, equations.graph, nodes, equations.variables, seed)
     recording = pilot.record(np.array([column[target] for target in present], dtype=np.int64))
 
+    blocks = recording.pivots.reshape(-1, width)
+    if (blocks != blocks[:, :1]).any():
+        roots = dict.fromkeys(term for product in equations.roots for term, _ in product)
+        raise InputError(
+            f"the solution depends on the signs of {', '.join(roots)}, which are not independent: "
+            "write the system with independent roots"
+        )
     columns = recording.columns.tolist()
     reduced = [target for target in present if recording.pivots[column[target]]]
     rules: list[Relation] = [
-        (target, [unknown_of[index] for index in columns[start:end]])
+        (target, [term_of[index] for index in columns[start:end]])
         for target, (start, end) in zip(reduced, pairwise(recording.starts.tolist()), strict=True)
     ]
-    found = [unknowns[index - 1] for index in sorted(set(columns) - {CONSTANT}, reverse=True)]
+    used = {index // width for index in columns} - {CONSTANT}
+    found = [unknowns[index - 1] for index in sorted(used, reverse=True)]
     counts = {
         "equations": len(equations.rows),
-        "independent": int(recording.pivots.sum()),
-        "needed": recording.needed.n_rows,
+        "independent": int(blocks[:, 0].sum()),
+        "needed": -(-recording.needed.n_rows // width),
         "unknowns": len(unknowns),
         "masters": len(found),
         "pilot_solves": pilot.solves,
@@ -97,17 +117,20 @@ def reduce_system(
 def _matrix(equations: Equations, column: dict[Unknown, int]) -> tuple[Matrix, list[int]]:
     """The equations by columns, and the nodes of their distinct coefficients."""
     starts, columns, nodes = [0], [], []
+    width, times = len(equations.roots), equations.times
     for index, row in enumerate(equations.rows):
-        for unknown, node in row:
-            columns.append(column[unknown])
-            nodes.append(node)
+        entries = [(column[unknown], node) for unknown, node in row]
         if index in equations.constants:
-            columns.append(CONSTANT)
-            nodes.append(equations.constants[index])
-        starts.append(len(nodes))
+            entries.append((CONSTANT, equations.constants[index]))
+        for root in range(width):
+            for first, node in entries:
+                for place, part in times[node][root] if node in times else ((root, node),):
+                    columns.append(first + place)
+                    nodes.append(part)
+            starts.append(len(nodes))
     distinct, coefficients = np.unique(np.array(nodes, dtype=np.int64), return_inverse=True)
     arrays = np.array(starts), np.array(columns, dtype=np.int64), coefficients
-    return Matrix(len(column) + 1, *arrays), distinct.tolist()
+    return Matrix(width * (len(column) + 1), *arrays), distinct.tolist()
 
 
 def _remark(subject: str, unknowns: Sequence[Unknown]) -> str:

@@ -100,7 +100,7 @@ def test_horner_form_thousands_of_levels_deep():
         ("x + 2E3", 1, 5, "decimal"),
         ("0,5*x", 1, 2, "unexpected ','"),
         ("1 000*x", 1, 3, "no operator"),
-        ("x^(1/2)", 1, 3, "must be an integer, not 1/2"),
+        ("x^(1/3)", 1, 3, "must be an integer or half of one, not 1/3"),
         ("x^y", 1, 3, "symbolic"),
         ("x^(1/0)", 1, 3, "division by zero"),
         ("0^0", 1, 1, "undefined"),

@@ -175,7 +175,7 @@ def test_unclear_structure_is_refused(text, message):
 def test_calls_are_collected_or_guessed_to_be_variables(text, variables, labels):
     document = parse_document(text)
     assert document.variables == split_variables(variables)
-    assert list(document.layout.labels) == (labels or ["Log[x]*Log[1-y]", "Log[x]^2", "Sqrt[x]^-1"])
+    assert list(document.layout.labels) == (labels or ["Log[x]*Log[1-y]", "Log[x]^2", "Sqrt[x]"])
 
 
 def test_given_variables_override_the_guess():
@@ -197,7 +197,7 @@ def test_collecting_does_not_explode():
 
 
 def test_guesses_are_noted():
-    assert "I is carried as a symbol" in parse_document("I*x").notes[0]
+    assert "I is a plain symbol" in parse_document("Local F = I*x;").notes[0]
     assert "read as a product" in parse_document("a(b+c)").notes[0]
     assert "empty cell" in parse_document("a\tb\t\nc\td\t\n").notes[0]
     assert "one variable" in parse_document("p.q").notes[0]

@@ -185,7 +185,7 @@ def test_lists_of_other_lengths_differ(tmp_path):
 
 def test_sympy_loads_names_that_it_knows():
     names = ["S", "N", "gamma", "lambda", "I", "E", "x", "re", "α"]  # noqa: RUF001
-    loaded = sympy.sympify(converted("1/(" + "+".join(names) + ")", "sympy"))
+    loaded = sympy.sympify(converted("1/(" + "+".join(names) + ")", "sympy", variables=names))
     assert loaded == 1 / sum(map(sympy.Symbol, names))
     known = {*dir(sympy), *__builtins__, "if", "in", "is", "or", "as"}
     assert not [name for name in known if re.fullmatch(Sympy.FREE, name)]

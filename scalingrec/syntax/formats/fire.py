@@ -1,10 +1,15 @@
-"""FIRE's ``.tables``: relations between numbered integrals, then the integral of each number."""
+"""FIRE's files.
+
+Its ``.tables`` hold relations between numbered integrals, then the integral of each number. In its
+``.rules`` a sum is a list of pairs of a coefficient and an integral.
+"""
 
 import re
 
-from scalingrec.syntax.layout import List, Rule, plain
+from scalingrec.graph import VARIABLE, Graph
+from scalingrec.syntax.layout import Item, List, Rule, Sum, plain
+from scalingrec.syntax.reading.arrays import Leaf
 from scalingrec.syntax.reading.expressions import Expressions
-from scalingrec.syntax.reading.statements import Leaf
 from scalingrec.syntax.reading.tokens import Tokens
 from scalingrec.syntax.source import Source, brief
 
@@ -17,6 +22,26 @@ _TERM = _spaced(r' \{ ([0-9]+) , "([^"]*)" \} ')
 _ROW = _spaced(r" \{ ([0-9]+) , \{ ((?:") + _TERM + _spaced(r",?)*) \} \} ,?")
 _INTEGRAL = _spaced(r" \{ ([0-9]+) , \{ ([0-9]+) , \{((?: -?[0-9]+ ,?)*)\} \} \} ,?")
 _START = _spaced(r" \{ \{")
+_NAMED = re.compile(r"G\[[0-9]++, \{[-0-9, ]++\}\]")
+
+
+def sum_of_pairs(left: str, right: List, leaves: list[Leaf], graph: Graph, place: Leaf) -> Item:
+    """The right side of a rule, whose leaves are the last ones, as one sum if it is FIRE's."""
+    if not _NAMED.fullmatch(left) or not all(
+        isinstance(pair, List) and [type(entry) for entry in pair.items] == [Sum, Sum]
+        for pair in right.items
+    ):
+        return right
+    first = len(leaves) - 2 * len(right.items)
+    nodes = [leaf.node for leaf in leaves[first:]]
+    if not all(
+        graph.kinds[n] == VARIABLE and _NAMED.fullmatch(graph.operands[n]) for n in nodes[1::2]
+    ):
+        return right
+    pairs = zip(nodes[::2], nodes[1::2], strict=True)
+    total = graph.sum((graph.product([(number, 1), (master, 1)]), 1) for number, master in pairs)
+    leaves[first:] = [place._replace(node=total)]
+    return plain(first)
 
 
 def is_fire_table(source: Source) -> bool:

@@ -1,51 +1,190 @@
 """FORM's programs, tables and printed output."""
 
 import re
+from collections.abc import Collection
+from contextlib import suppress
+from dataclasses import replace
 
-from scalingrec.syntax.names import FORM_NAME, quoted
+from scalingrec.syntax.formats.declarations import (
+    DECLARATION,
+    Declarations,
+    Undeclarable,
+    abbreviations,
+)
+from scalingrec.syntax.names import FORM_NAME, NAME, quoted
+from scalingrec.syntax.origin import FORM, NON_COMMUTING
+from scalingrec.syntax.reading.dialect import Dialect, renaming
 from scalingrec.syntax.source import Source, blanked
+from scalingrec.syntax.vocabulary import (
+    CONSTANTS_FROM_FORM,
+    FORM_CONSTANTS,
+    FORM_INTROSPECTION,
+    plain_name,
+)
 
 DEFINITION = (
-    r"(?i:(?:id(?:entify|new|old)?|al(?:so)?)(?:[\s,]+(?:only|once|many|multi|all)\b)?"
-    r"|l(?:ocal)?|g(?:lobal)?|fill)(?=[\s,]+[\w(\[⟦])"
-)
-_DECLARATION = (
-    r"(?:symbols?|c?functions?|cf|commuting|c?table|auto(?:declare)?|vectors?|ind(?:ex|ices)"
-    r"|dimension|polyratfun|format|print|on|off|brackets?)\b|[sf](?=[\s,])"
+    rf"(?i:(?:idnew|idold|{abbreviations('identify', 2)}|{abbreviations('also', 2)})"
+    r"(?:[\s,]+(?:only|once|many|multi|all|disorder)(?=[\s,]))*"
+    rf"|{abbreviations('local')}|{abbreviations('global')}|fill)(?=[\s,]+[\w(\[⟦])"
 )
 _PROGRAM = (
-    r"(?:\A|;)\s*+(?:[#*].*+\s*+){0,100}"
-    rf"(?:\.(?:sort|end)\b|{DEFINITION}[^=;{{}}]{{0,400}}+=(?!=))"
+    r"(?:\A|;)\s*+(?:[#*].*+\s*+){0,100}(?:\.(?:sort|end)\b"
+    rf"|(?i:repeat[\s,]++)?{DEFINITION}(?:[^=;{{}}]|\{{(?<=[?!]\{{)[^{{}}]*+\}}){{0,400}}=(?!=))"
 )
 _LOG = r"\A\s*+(?:T|Par)?FORM \d|(?:\A|\n)Time = ++[0-9.]++ sec|sec out of [ 0-9.]++sec\s*+\Z"
 # A log indents the program by four, and results by three, but for the first lines of `Format O2`.
 _PRINTED = r"(?m:^)(?: {3}(?:\w++(?:\(.*?\))?|\[.*?\]) ?| {4}(?:\w+_|\w+\([0-9]+\)))=(?!=)"
+_ECHO = r" {4}(?![ \t]*+[*.#]|.*(?:Terms|Bytes) \w++ )"
+_LEFT = rf"(?:\A|(?<=;))(\s*+{DEFINITION}[\s,]*+)((?:[^=;{{]++|\{{[^{{}}]*+\}})*)(?==)"
+# All that a left side may have beyond plain wildcards such as n?, which Mathematica has too.
+_FORM_ONLY = re.compile(
+    r"\?(?!\s*+(?:[,)*/^+-]|\Z))|(?<![A-Za-z0-9])\?|\b(?:I|E|Pi)\?|\b(?!(?:i|pi|ee)_)\w+_\b(?!\()"
+)
+_CONSTANT = r"\b(?i:i|pi|ee)_(?![\w(\[])"
+# Argument fields, summed indices and the indices of gamma5, 6 and 7.
+SPECIAL_ARGUMENT = r"\?(?<![\w\]⟧]\?)[A-Za-z]\w*+|\bN[0-9]++_\?|\b[567]_"
 
 
-def clean_form(source: Source) -> bool:
+def clean_form(source: Source, symbols: Collection[str], dialect: Dialect) -> None:
     """If this is a FORM program or FORM's output, leave only its definitions."""
     # A star that opens a statement cannot be a product.
     source.blank(r"(?:\A|(?<=;))(?:\s*+\*.*)+")
-    text = source.text
-    if re.search(_LOG, text):
-        source.replace(f"{_PRINTED}[^;]*+;?|(.+)", lambda m: blanked(m[0]) if m[1] else m[0])
-        if not source.text.strip():
-            raise source.error(0, "this log of FORM's holds no printed expression")
-    elif re.search(_PROGRAM, text):
-        source.blank(r"(?m)^\*.*|^[ \t]*\.(?:sort|end|store|global)\b.*")
-        source.blank(r"(?mi)^[ \t]*#(?:[-+:]|procedure|endprocedure|message).*")
-        if found := re.search(r"(?m)^[ \t]*(#\w*)", source.text):
-            raise source.error(found.start(1), f"FORM's {found[1]} is not carried out here")
-        source.blank(rf"(?i)(?:\A|(?<=;))\s*+(?:{_DECLARATION})[^;=]*+;")
-    elif not _is_printed(text):
-        return False
+    if re.search(_LOG, source.text):
+        _clean_log(source, dialect)
+    elif re.search(_PROGRAM, source.text):
+        _clean_program(source, dialect)
+    elif not _is_printed(source.text):
+        # An expression alone may still be given the functions that hold its coefficients.
+        if re.match(r"(?i)\s*+polyratfun\b", source.text):
+            _declare(source, dialect)
+        return
+    else:
+        _find_order(source, dialect)
+    dialect.form, dialect.origin = True, replace(dialect.origin, program=FORM)
     if found := re.search(r"\( ++[0-9]++ terms? \)", source.text):
         raise source.error(found.start(), "Print[] only counts the terms: use Print")
-    if found := re.search(r"(?i)polyratfun[ ,]++(\w++)", text):
-        source.replace(rf"\b{found[1]}(?=[(\[])", lambda match: "rat")
     source.replace(FORM_NAME, lambda match: quoted(match[0]))
-    source.replace(r"\n(?<=[\w⟧]\n)\s*+(?=\()", lambda match: "")
-    return True
+    source.replace(r"[ \n](?<=[\w⟧][ \n])\s*+(?=\()", lambda match: "")
+    read_form_names(source, symbols, dialect)
+
+
+def read_form_names(source: Source, symbols: Collection[str], dialect: Dialect) -> None:
+    """FORM's own names end in ``_``. So its ``I``, ``Pi`` and ``E`` are plain symbols."""
+    for name in FORM_CONSTANTS:
+        word = rf"{name}(?<!\w{name})(?![\w(\[])"
+        if name in symbols or (name in source.text and re.search(word, source.text)):
+            dialect.renames[name] = plain_name(name)
+    if dialect.renames:
+        source.replace(*renaming(dialect.renames))
+    if "_" in source.text:
+        if found := re.search(rf"\b{FORM_INTROSPECTION}(?!\w)", source.text):
+            cause = f"FORM's {found[0]} depends on how its term is written, and cannot be kept"
+            raise source.error(found.start(), cause)
+        read_form_constants(source)
+
+
+def read_form_constants(source: Source) -> None:
+    source.replace(rf"⟦[^⟦⟧]*+⟧|({_CONSTANT})", _constant)
+
+
+def has_form_constants(text: str) -> bool:
+    """Whether a text that is no program has ``i_`` or the like, and no place for a pattern."""
+    is_there = any(name in text for name in CONSTANTS_FROM_FORM) and re.search(_CONSTANT, text)
+    return bool(is_there) and not re.search(r"->|:>|:=|\]\s*+=(?!=)", text)
+
+
+def _constant(match: re.Match[str]) -> str:
+    return CONSTANTS_FROM_FORM[match[1].lower()] if match[1] else match[0]
+
+
+def _clean_log(source: Source, dialect: Dialect) -> None:
+    program = []
+
+    def printed(match: re.Match[str]) -> str:
+        if match[1] and re.match(_ECHO, match[1]):
+            program.append(match[1])
+        return blanked(match[0]) if match[1] else match[0]
+
+    source.replace(f"{_PRINTED}[^;]*+;?|(.+)", printed)
+    if not source.text.strip():
+        raise source.error(0, "this log of FORM's holds no printed expression")
+    declarations = Declarations(dialect)
+    for statement in re.finditer(DECLARATION, "\n".join(program)):
+        # FORM has done what the program says, so here a declaration only describes its names.
+        with suppress(Undeclarable):
+            declarations.take(statement)
+    _find_order(source, dialect)
+
+
+def _clean_program(source: Source, dialect: Dialect) -> None:
+    source.blank(r"(?m)^\*.*|^[ \t]*\.(?:sort|store|global)\b.*|^[ \t]*\.end\b(?s:.*)")
+    source.blank(r"(?mi)^[ \t]*#(?:[-+:]|procedure|endprocedure|message).*")
+    if found := re.search(r"(?m)^[ \t]*(#\w*)", source.text):
+        raise source.error(found.start(1), f"FORM's {found[1]} is not carried out here")
+    _declare(source, dialect)
+    origin = dialect.origin
+
+    def carried(match: re.Match[str]) -> str:
+        left = match[2]
+        if re.match(r"(?i)(?:select|if(?:no)?match)\b", left):
+            raise source.error(match.start(2), "this option of FORM's id is not carried out here")
+        ordered = sum(not origin.commutes(name) for name in re.findall(NAME, left))
+        if ordered + ("^" in left) > 1 or _FORM_ONLY.search(left):
+            return match[1] + dialect.stand_in(FORM, left)
+        return match[0]
+
+    if "?" in source.text or "_" in source.text or origin.declares_an_order:
+        source.replace(_LEFT, carried)
+    if "{" in source.text:
+        cause = "FORM's calculator {...} is not carried out here"
+        raise source.error(source.text.index("{"), cause)
+    indexed = re.findall(r"\b(\w++)\[", source.text) if "[" in source.text else []
+    for name in dict.fromkeys(indexed):
+        if _is_set_or_expression(name, source, dialect):
+            cause = "an element of a set, or a bracket of an expression, is not looked up here"
+            raise source.error(source.text.index(name + "["), cause)
+
+
+def _is_set_or_expression(name: str, source: Source, dialect: Dialect) -> bool:
+    declaration = dialect.origin.declaration(name)
+    if declaration:
+        return declaration.kind == "Set"
+    return bool(re.search(rf"\b{name}\s*+=", source.text))
+
+
+def _declare(source: Source, dialect: Dialect) -> None:
+    declarations = Declarations(dialect)
+    limited: list[tuple[str, bool, int]] = []
+
+    def taken(statement: re.Match[str]) -> str:
+        start = statement.end() - len(statement[0].lstrip())
+        try:
+            limited.extend((*symbol, start) for symbol in declarations.take(statement))
+        except Undeclarable as error:
+            raise source.error(start, str(error)) from None
+        return blanked(statement[0])
+
+    source.replace(DECLARATION, taken)
+    for name, is_prefix, start in limited:
+        if re.search(rf"(?<!\w){re.escape(name)}" + r"(?!\w)" * (not is_prefix), source.text):
+            cause = (
+                f"the limit on the powers of {name} drops terms, which is not done here: "
+                "remove it, or give what FORM prints"
+            )
+            raise source.error(start, cause)
+
+
+def _find_order(source: Source, dialect: Dialect) -> None:
+    """FORM prints commuting functions in one fixed order: two that come in both do not commute."""
+    call = r"\w++\([^()]*+\)"
+    if not re.search(r"\)\*\s*+(?!rat|num|den)\w++\(", source.text):
+        return
+    pairs = set(re.findall(rf"\b({call})\*(?=({call}))", "".join(source.text.split())))
+    both = {
+        left.partition("(")[0] for left, right in pairs if left != right and (right, left) in pairs
+    }
+    found = {name: NON_COMMUTING for name in sorted(both) if name + "(" not in dialect.brackets}
+    dialect.origin = replace(dialect.origin, declared={**found, **dialect.origin.declared})
 
 
 def _is_printed(text: str) -> bool:
@@ -57,7 +196,8 @@ def _is_printed(text: str) -> bool:
     return bool(first[1]) or not re.search(r"\[(?<=\w\[)", text)
 
 
-def round_brackets(source: Source) -> None:
-    """Undo what `Format Mathematica` does to ``rat``, ``num`` and ``den``."""
+def round_brackets(source: Source, dialect: Dialect) -> None:
+    """Undo what `Format Mathematica` does to ``rat``, ``num``, ``den`` and their like."""
+    heads = "|".join(name[:-1] for name in dialect.brackets if name[:4] not in ("(", "Sqrt"))
     arguments = r"((?:[^\[\]]++|\[[^\[\]]*+\])*)"
-    source.replace(rf"\b(rat|num|den)\[{arguments}\]", lambda match: f"{match[1]}({match[2]})")
+    source.replace(rf"\b({heads})\[{arguments}\]", lambda match: f"{match[1]}({match[2]})")

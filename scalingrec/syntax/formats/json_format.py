@@ -8,11 +8,15 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 from scalingrec.errors import InputError
-from scalingrec.syntax.carried import Malformed, normal_form, read_symbol, term_for, variable_names
+from scalingrec.syntax.carried import Malformed, normal_form, read_symbol
 from scalingrec.syntax.layout import Item, Layout, List, Rule
-from scalingrec.syntax.names import to_digits, unquoted
+from scalingrec.syntax.names import NAME, to_digits, unquoted
+from scalingrec.syntax.origin import FORM, MATHEMATICA
+from scalingrec.syntax.reading.dialect import Dialect, renaming
 from scalingrec.syntax.source import Source, brief
+from scalingrec.syntax.vocabulary import FORM_CONSTANTS, Constant, plain_name
 from scalingrec.syntax.writing.printing import shown
+from scalingrec.syntax.writing.spelling import Spelling
 
 if TYPE_CHECKING:
     from scalingrec.function import Factored
@@ -24,10 +28,20 @@ def write_json(
     layout: Layout, variables: Sequence[str], functions: Sequence[Factored | None], expand: bool
 ) -> Iterator[str]:
     finished = [function for function in functions if function is not None]
+    spelling = Spelling(layout, variables)
+    # A plain I, Pi or E has its bare name, unless the constant is there too.
+    plain = [
+        name
+        for name in FORM_CONSTANTS
+        if name in spelling.plain or (plain_name(name) in variables and name not in spelling.names)
+    ]
     header = {
         "format": FORMAT,
         "version": VERSION,
-        "variables": [_bare(term_for(name)) for name in variables],
+        "variables": [
+            unquoted(t) if unquoted(t) in plain else _bare(t) for t in spelling.variables
+        ],
+        **({"plain": plain} if plain else {}),
         "modulus": str(finished[0].modulus) if finished and finished[0].modulus else None,
         "partial": len(finished) < len(functions),
         "structure": _structure(layout.root),
@@ -51,7 +65,9 @@ def _structure(item: Item) -> Any:
     if isinstance(item, List):
         return [_structure(entry) for entry in item.items]
     if isinstance(item, Rule):
-        return {"left": item.left, "operator": item.operator, "right": _structure(item.right)}
+        rule = {"left": item.left, "operator": item.operator, "right": _structure(item.right)}
+        rare = {"syntax": item.verbatim, "condition": item.condition, "delayed": item.delayed}
+        return rule | {key: value for key, value in rare.items() if value}
     if len(item.terms) == 1 and not item.terms[0][0]:
         return item.terms[0][1]
     return {"sum": [{"basis": basis, "output": output} for basis, output in item.terms]}
@@ -72,8 +88,8 @@ def is_json(source: Source) -> bool:
     return bool(re.match(r'\s*+\{\s*+"[^"\n]*+"\s*+:(?![>=])', source.text))
 
 
-def json_to_text(source: Source) -> tuple[Source, tuple[str, ...]]:
-    """The same result in the reader's own syntax, and its variables."""
+def json_to_text(source: Source) -> tuple[Source, Dialect, tuple[str, ...]]:
+    """The same result as a text that needs no cleaning, and its variables."""
     try:
         data = json.loads(source.text)
     except json.JSONDecodeError as error:
@@ -88,13 +104,27 @@ def json_to_text(source: Source) -> tuple[Source, tuple[str, ...]]:
     if data.get("partial"):
         raise source.error(0, "outputs are missing: the file is a partial result")
     try:
-        variables = variable_names(_list(data["variables"]))
+        dialect = Dialect(renames={name: plain_name(name) for name in data.get("plain", ())})
+        names = list(map(_variable, _list(data["variables"])))
+        variables = [re.sub(*renaming(dialect.renames), name) for name in names]
+        if len(set(variables)) < len(variables):
+            raise ValueError("a variable is named twice")
         outputs = [_output_text(output, variables) for output in data["outputs"]]
-        text = _item_text(data["structure"], dict(enumerate(outputs)))
+        text = _item_text(data["structure"], dict(enumerate(outputs)), dialect)
     except (LookupError, TypeError, ValueError, AttributeError, RecursionError, Malformed) as error:
         cause = brief(f"{type(error).__name__}: {error}")
         raise InputError(f"{source.name}: the JSON does not follow the format ({cause})") from None
-    return Source(text, f"{source.name}, as expressions"), variables
+    expressions = Source(text, f"{source.name}, as expressions")
+    if dialect.renames:
+        expressions.replace(*renaming(dialect.renames))
+    return expressions, dialect, tuple(Constant(v) if v in FORM_CONSTANTS else v for v in variables)
+
+
+def _variable(name: str) -> str:
+    term = name if re.fullmatch(NAME, name) else read_symbol(name)
+    if term is None:
+        raise ValueError(f"{name!r} cannot be a variable")
+    return term
 
 
 def _list(value: Any) -> list[Any]:
@@ -121,14 +151,20 @@ def _output_text(output: Any, variables: Sequence[str]) -> str:
     return "*".join(factors)
 
 
-def _item_text(item: Any, outputs: dict[int, str]) -> str:
+def _item_text(item: Any, outputs: dict[int, str], dialect: Dialect) -> str:
     if isinstance(item, int):
         return outputs[item]
     if isinstance(item, list):
-        return "{" + ",\n".join(_item_text(entry, outputs) for entry in item) + "}"
+        return "{" + ",\n".join(_item_text(entry, outputs, dialect) for entry in item) + "}"
     if "sum" not in item:
         operator = {"->": "->", "=": "=", ":=": ":="}[item["operator"]]
-        return f"{normal_form(item['left'])} {operator} {_item_text(item['right'], outputs)}"
+        if "syntax" in item:
+            program = {FORM: FORM, MATHEMATICA: MATHEMATICA}[item["syntax"]]
+            left = dialect.stand_in(program, item["left"], item.get("condition", ""))
+        else:
+            left = normal_form(item["left"])
+        right = _item_text(item["right"], outputs, dialect)
+        return f"{left} {':>' if item.get('delayed') else operator} {right}"
     terms = [
         outputs[term["output"]]
         + "".join(f"*({normal_form(atom)})^({_integer(power)})" for atom, power in term["basis"])

@@ -1,7 +1,7 @@
 """Kira's systems: a term ``integral*(coefficient)`` a line, and a blank line between equations."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import accumulate
 
@@ -9,8 +9,8 @@ from scalingrec.graph import ONE
 from scalingrec.syntax.carried import Malformed, normal_form
 from scalingrec.syntax.layout import List, Rule, plain
 from scalingrec.syntax.names import NAME
+from scalingrec.syntax.reading.arrays import Leaf
 from scalingrec.syntax.reading.expressions import Expressions
-from scalingrec.syntax.reading.statements import Leaf
 from scalingrec.syntax.reading.tokens import Tokens
 from scalingrec.syntax.source import Source
 
@@ -111,11 +111,13 @@ def _integral(text: str, source: Source, offset: int) -> str:
     raise source.error(offset, "expected a term such as T[1,0]*(d-4) or 17*(d-4)")
 
 
-def read_kira_rules(source: Source, expressions: Expressions) -> tuple[List, list[Leaf]]:
+def as_rules(
+    equations: Iterable[tuple[int, KiraEquation]], source: Source, expressions: Expressions
+) -> tuple[List, list[Leaf]]:
     """Each equation as a rule for its first integral."""
     graph, rules = expressions.graph, []
     leaves: list[Leaf] = []
-    for offset, ((target, pivot), *terms) in kira_equations(source, expressions):
+    for offset, ((target, pivot), *terms) in equations:
         place = Tokens(source, offset, offset + 1)
         total = graph.sum((graph.product([(expressions.atom(i), 1), (c, 1)]), 1) for i, c in terms)
         if pivot != graph.integer(-1):

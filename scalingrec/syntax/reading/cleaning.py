@@ -2,21 +2,25 @@
 
 import re
 import unicodedata
-from collections.abc import Collection
-from dataclasses import dataclass, field
+from collections.abc import Collection, Mapping
 
-from scalingrec.syntax.formats.form import clean_form, round_brackets
-from scalingrec.syntax.names import (
-    FUNCTIONS,
-    LETTER_NAMES,
-    LETTERS,
-    NAME,
-    PLAIN_NAME,
-    STRING,
-    quoted,
+from scalingrec.syntax.formats.delimited import commas_to_tabs
+from scalingrec.syntax.formats.fermat import clean_fermat
+from scalingrec.syntax.formats.form import (
+    SPECIAL_ARGUMENT,
+    clean_form,
+    has_form_constants,
+    read_form_constants,
+    read_form_names,
+    round_brackets,
 )
+from scalingrec.syntax.formats.patterns import carry_patterns
+from scalingrec.syntax.formats.sympy_text import clean_sympy, hide_names, show_names
+from scalingrec.syntax.names import LETTER_NAMES, LETTERS, NAME, PLAIN_NAME, STRING, quoted
+from scalingrec.syntax.reading.calls import mark_products, read_roots_and_powers
+from scalingrec.syntax.reading.dialect import Dialect, renaming
 from scalingrec.syntax.reading.wrappers import refuse_boxes, refuse_drawings, unwrap
-from scalingrec.syntax.source import Source, blanked, brief
+from scalingrec.syntax.source import Source, blanked
 
 _OPERATOR_NAMES = {
     "Rule": "->",
@@ -25,6 +29,8 @@ _OPERATOR_NAMES = {
     "InvisibleTimes": " ",
     "Minus": "-",
     "ImaginaryI": "I",
+    "ImaginaryJ": "I",
+    "RuleDelayed": ":>",
     "ExponentialE": "E",
     "NonBreakingSpace": " ",
     "IndentingNewLine": "\n",
@@ -39,55 +45,82 @@ _PASTED = {
     **dict.fromkeys("\u2028\u2029\u0085", "\n"),
     **dict.fromkeys("\u02c6\u2303", "^"),
     "\udca0": " ",
+    **dict.fromkeys("\u2148\u2149\uf74e\uf74f", "I"),
+    **dict.fromkeys("\u2147\uf74d", "E"),
 }
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻"
-
-
-@dataclass
-class Dialect:
-    """What the text shows of the tool that wrote it."""
-
-    form: bool = False  # statements end at `;` alone, and start with keywords
-    notes: list[str] = field(default_factory=list)
 
 
 def clean(source: Source, symbols: Collection[str] = ()) -> Dialect:
     """Afterwards the text has no comments, a power is ``^``, and ``name(`` always opens a call.
 
-    `symbols` are names that are known not to be functions.
+    `symbols` are names that are known to be neither functions nor constants.
     """
     dialect = Dialect()
-    from_sympy = "Symbol('" in source.text or "Function('" in source.text
-    if from_sympy:
-        source.replace(r"\b(?:Symbol|Function)\('((?:[^'\\\n]|\\.)*)'\)", _sympy_name)
+    hidden = hide_names(source, dialect)
     _remove_comments(source)
     refuse_boxes(source)
+    clean_fermat(source, dialect)
+    _read_characters(source)
+    if ";" in source.text:
+        clean_form(source, symbols, dialect)
+    if not (dialect.form or hidden):
+        carry_patterns(source, dialect)
+    if "#" in source.text:
+        source.blank(r"(?m)(?:^|(?<=[;:\s]))#(?![0-9&^]).*")
+    if not dialect.form:
+        commas_to_tabs(source, dialect)
+        unwrap(source)
+        refuse_drawings(source)
+        if has_form_constants(source.text):
+            read_form_names(source, symbols, dialect)
+        else:
+            clean_sympy(source, symbols, dialect)
+    _read_arithmetic(source, symbols, dialect, has_products=not (dialect.form or hidden))
+    show_names(source, hidden)
+    return dialect
+
+
+def clean_piece(source: Source, renames: Mapping[str, str]) -> None:
+    """Clean a name or an expression of the user's, whose names mean what they do in a file."""
+    hidden = hide_names(source, Dialect())
+    _remove_comments(source)
+    _read_characters(source)
+    source.replace(*renaming(renames))
+    read_form_constants(source)
+    unwrap(source)
+    _read_arithmetic(source, (), Dialect(), has_products=not hidden)
+    show_names(source, hidden)
+
+
+def _read_characters(source: Source) -> None:
     if "\\" in source.text or "`" in source.text:
         # Fermat continues a line with a backquote.
         source.replace(r"[\\`][ \t]*\n[ \t]*", lambda match: "")
         _read_escapes(source)
     if not source.text.isascii():
         _read_unicode(source)
-    if ";" in source.text:
-        dialect.form = clean_form(source)
-    if "#" in source.text:
-        source.blank(r"(?m)(?:^|(?<=[;:\s]))#(?![0-9&^]).*")
+
+
+def _read_arithmetic(
+    source: Source, symbols: Collection[str], dialect: Dialect, has_products: bool
+) -> None:
     source.text = source.text.replace("**", " ^").rstrip("\x1a")
-    if not dialect.form:
-        unwrap(source)
-        refuse_drawings(source)
     # Elsewhere den[1] or den[k+p] is more likely the user's own function.
     if "[" in source.text and (
         dialect.form or re.search(r"rat\[(?<!\wrat\[)[^\[\]]*?\w\s*[-+*^]", source.text)
     ):
-        round_brackets(source)
+        round_brackets(source, dialect)
     if "$" in source.text:
         source.replace(rf"{STRING}|{NAME}|(\$[\w$]++)", lambda m: quoted(m[1]) if m[1] else m[0])
+    if any(mark in source.text for mark in ("5_", "6_", "7_", "?" if dialect.form else "_?")):
+        odd = rf"{STRING}|⟦[^⟦⟧]*+⟧|({SPECIAL_ARGUMENT})"
+        source.replace(odd, lambda match: f"⟦{match[1]}⟧" if match[1] else match[0])
     if "." in source.text:
         _name_dot_products(source, dialect)
-    if not (dialect.form or from_sympy) and re.search(r"\((?<=[\w$⟧]\()", source.text):
-        _mark_products(source, symbols, dialect)
-    return dialect
+    read_roots_and_powers(source)
+    if has_products and re.search(r"\((?<=[\w$⟧]\()", source.text):
+        mark_products(source, symbols, dialect)
 
 
 def _remove_comments(source: Source) -> None:
@@ -137,6 +170,8 @@ def _read_unicode(source: Source) -> None:
         return _PASTED.get(character, unicodedata.normalize("NFKC", character))
 
     source.replace(rf"[{_SUPERSCRIPTS}]+|[^\x00-\x7f]", ordinary)
+    if LETTERS["Pi"] in source.text:
+        source.replace(*renaming({LETTERS["Pi"]: "Pi"}))
 
 
 def _name_dot_products(source: Source, dialect: Dialect) -> None:
@@ -149,6 +184,9 @@ def _name_dot_products(source: Source, dialect: Dialect) -> None:
         if not (names or dialect.form):
             place = source.place(match.start())
             dialect.notes.append(f"{place}: a dot product is taken as one variable")
+        if " . " in match[0] and source.text[match.end() : match.end() + 9].lstrip()[:1] == "^":
+            cause = "in Mathematica this power belongs to the second factor of the dot product"
+            raise source.error(match.end(), cause)
         spelled = names.setdefault((match[1], match[2]), quoted(f"{match[1]}.{match[2]}"))
         if dialect.form:
             names[match[2], match[1]] = spelled
@@ -156,39 +194,3 @@ def _name_dot_products(source: Source, dialect: Dialect) -> None:
 
     dot = r"(?:\.(?:\n ++)?| \.\s++)"
     source.replace(rf"{STRING}|({PLAIN_NAME})(?:{dot}({PLAIN_NAME})(?![\[(]))?|{NAME}", name)
-
-
-def _sympy_name(match: re.Match[str]) -> str:
-    name = re.sub(
-        r"\\(?:x([0-9a-f]{2})|u([0-9a-f]{4})|U(000[0-9a-f]{5})|(.))",
-        lambda escape: escape[4] or chr(int(escape[1] or escape[2] or escape[3], 16)),
-        match[1],
-    )
-    return name if re.fullmatch(STRING, name) else quoted(name)
-
-
-def _mark_products(source: Source, symbols: Collection[str], dialect: Dialect) -> None:
-    """Decide, name by name, whether ``a(b+c)`` is a call or an implicit product."""
-    text = source.text
-    words = set(re.findall(NAME + r"\(?", text))
-    heads = {word[:-1] for word in words if word.endswith("(")}
-    with_comma = re.findall(rf"({NAME})(?:\((?=((?:[^(),]++|\([^()]*+\))*,)))?", text)
-    simple = re.findall(rf"({NAME})(?:\((?=(\s*+-?\w*+\s*+\))))?", text)
-    calls = {head for head, evidence in with_comma if evidence}
-    likely = set(heads) if ":=" in text else {head for head, evidence in simple if evidence}
-    likely |= {head for head in heads if re.fullmatch(f"num|den|rat|Matrix|{FUNCTIONS}", head)}
-    factors = heads - calls - (likely - words - set(symbols))
-    earlier_notes = len(dialect.notes)
-
-    def mark(match: re.Match[str]) -> str:
-        if not match[2] or match[1] not in factors:
-            return match[0]
-        if len(dialect.notes) == earlier_notes:
-            dialect.notes.append(
-                f"{source.place(match.start())}: {brief(match[1])}(...) is read as a product; "
-                f"if it is a function, write {brief(match[1])}[...]"
-            )
-        return match[1] + " ("
-
-    if factors:
-        source.replace(rf"{STRING}|({NAME})(\()?", mark)

@@ -9,9 +9,10 @@ from collections.abc import Collection, Iterable
 from scalingrec.graph import ONE, SUM, VARIABLE, ZERO, Graph
 from scalingrec.syntax.carried import head_of
 from scalingrec.syntax.layout import Basis
-from scalingrec.syntax.names import FUNCTIONS, NAME, STRING
-from scalingrec.syntax.reading.algebra import reached
+from scalingrec.syntax.names import NAME, STRING
+from scalingrec.syntax.reading.algebra import Witnesses, reached
 from scalingrec.syntax.source import brief
+from scalingrec.syntax.vocabulary import FUNCTIONS
 
 # A family with more members than this, and none under a fraction bar, is one of integrals.
 _MOST_VARIABLES = 40
@@ -113,15 +114,12 @@ class Collector:
 
     def __init__(self, graph: Graph, collected: Iterable[int]) -> None:
         self._graph = graph
-        # For each node that depends on a collected atom, one of those atoms.
-        self._witness = witness = {node: node for node in collected}
+        self._witness = Witnesses(graph, collected)
         self._steps = _STEPS_PER_NODE * len(graph) + _SPARE_STEPS
-        for node in range(min(witness, default=len(graph)), len(graph)):
-            if graph.kinds[node] != VARIABLE:
-                for operand, _ in graph.operands[node]:
-                    if operand in witness:
-                        witness[node] = witness[operand]
-                        break
+
+    def catch_up(self) -> None:
+        """Take in the nodes that the graph has gained."""
+        self._witness.catch_up()
 
     def culprit(self, node: int) -> str | None:
         """A collected atom that this node depends on."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import gc
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
@@ -12,15 +12,32 @@ from scalingrec.graph import ZERO, Graph
 from scalingrec.syntax.carried import head_of, variable_names
 from scalingrec.syntax.formats.fire import is_fire_table, read_fire_table
 from scalingrec.syntax.formats.json_format import is_json, json_to_text
-from scalingrec.syntax.formats.kira import has_kira_suffix, is_kira_solution, read_kira_rules
+from scalingrec.syntax.formats.kira import (
+    as_rules,
+    has_kira_suffix,
+    is_kira_solution,
+    kira_equations,
+)
+from scalingrec.syntax.formats.reduze import is_reduze_table, reduze_equations
 from scalingrec.syntax.layout import Item, Layout, List, Rule, Sum
-from scalingrec.syntax.names import FUNCTIONS, natural_key
+from scalingrec.syntax.names import natural_key, unquoted
+from scalingrec.syntax.reading.arrays import Leaf
 from scalingrec.syntax.reading.cleaning import clean
-from scalingrec.syntax.reading.collect import Collector, NotCollectable, guess_variables
+from scalingrec.syntax.reading.coefficients import (
+    Coefficients,
+    as_variables,
+    candidates,
+    under_roots,
+)
+from scalingrec.syntax.reading.collect import NotCollectable, guess_variables
+from scalingrec.syntax.reading.dialect import Dialect, renaming
 from scalingrec.syntax.reading.expressions import Expressions
-from scalingrec.syntax.reading.statements import Leaf, Statements
+from scalingrec.syntax.reading.roots import NotComputable
+from scalingrec.syntax.reading.sequence import sequenced
+from scalingrec.syntax.reading.statements import Statements
 from scalingrec.syntax.reading.substitutions import substituting
 from scalingrec.syntax.source import TEXT, FileName, Source, brief, load
+from scalingrec.syntax.vocabulary import SPECIAL, WORD, Constant
 
 _RARELY_VARIABLES = {"Null", "True", "False", "nan", "oo", "zoo", "undefined", "infinity"}
 
@@ -43,7 +60,7 @@ class Parsed:
     expressions: Expressions
     layout: Layout
     leaves: list[Leaf]
-    notes: list[str]
+    dialect: Dialect
     variables: tuple[str, ...] | None = None  # if the file lists them
 
 
@@ -81,32 +98,44 @@ def collector_paused() -> Iterator[None]:
             gc.enable()
 
 
-def parse(source: Source, expressions: Expressions, variables: Sequence[str] = ()) -> Parsed:
+def parse(source: Source, variables: Sequence[str], substitutions: Iterable[str] = ()) -> Parsed:
     listed = None
     if is_json(source):
-        source, listed = json_to_text(source)
-    dialect = clean(source, variables)
+        source, dialect, listed = json_to_text(source)
+    else:
+        dialect = clean(source, plain_symbols(variables))
+    expressions = substituting(substitutions, dialect.renames)
+    expressions.adopt(source, dialect)
     root: Item
+    has_e, dialect.has_e = dialect.has_e, False  # The programs that reduce know no such constant.
     if is_fire_table(source):
         root, leaves = read_fire_table(source, expressions)
+    elif is_reduze_table(source):
+        root, leaves = as_rules(reduze_equations(source, expressions), source, expressions)
     elif has_kira_suffix(source.name) or is_kira_solution(source.text):
-        root, leaves = read_kira_rules(source, expressions)
+        root, leaves = as_rules(kira_equations(source, expressions), source, expressions)
     else:
-        statements = Statements(
-            source, dialect, expressions, [*variables, *expressions.replacements]
-        )
-        root, leaves = statements.parse(), statements.leaves
+        fixed = [*renamed(variables, dialect.renames), *expressions.replacements]
+        statements = Statements(source, dialect, expressions, fixed)
+        root, leaves, dialect.has_e = statements.parse(), statements.leaves, has_e
     expressions.check_divisions()
-    return Parsed(expressions, Layout(root), leaves, dialect.notes, listed)
+    return Parsed(expressions, Layout(root, dialect.origin), leaves, dialect, listed)
 
 
-def collect(parsed: Parsed, variables: Sequence[str]) -> tuple[Layout, list[int]]:
-    """The layout and the outputs, when every atom but the variables is collected."""
-    atoms, kept = parsed.expressions.atoms, set(variables)
-    others = [node for term, node in atoms.items() if term not in kept]
-    if not others:
+def plain_symbols(variables: Iterable[str]) -> list[str]:
+    return [name for name in variables if not isinstance(name, Constant)]
+
+
+def renamed(variables: Iterable[str], renames: Mapping[str, str]) -> tuple[str, ...]:
+    """The variables that the user gave, under the names that they have in the cleaned text."""
+    changes = renaming(renames)
+    return tuple(v if isinstance(v, Constant) else re.sub(*changes, v) for v in variables)
+
+
+def collect(parsed: Parsed, coefficients: Coefficients) -> tuple[Layout, list[int]]:
+    """The layout and the outputs, when each sum is split into its terms."""
+    if not (coefficients.collected or coefficients.roots.atoms):
         return parsed.layout, [leaf.node for leaf in parsed.leaves]
-    collector = Collector(parsed.expressions.graph, others)
     outputs: list[int] = []
     is_table = any(leaf.node != ZERO for leaf in parsed.leaves)
 
@@ -120,15 +149,17 @@ def collect(parsed: Parsed, variables: Sequence[str]) -> tuple[Layout, list[int]
             return replace(item, right=Sum(()) if vanishes and is_table else rebuilt(right))
         leaf = parsed.leaves[item.terms[0][1]]
         try:
-            terms = collector.collect(leaf.node)
+            terms = coefficients.terms(leaf.node)
         except NotCollectable as error:
             cause = f"in this expression {error} (see --vars)"
             raise leaf.tokens.error(leaf.start, cause) from None
+        except NotComputable as error:
+            raise leaf.tokens.error(leaf.start, str(error)) from None
         first = len(outputs)
         outputs.extend(node for _, node in terms)
         return Sum(tuple((basis, first + i) for i, (basis, _) in enumerate(terms)))
 
-    return Layout(rebuilt(parsed.layout.root)), outputs
+    return replace(parsed.layout, root=rebuilt(parsed.layout.root)), outputs
 
 
 def symbol_notes(expressions: Expressions) -> list[str]:
@@ -137,9 +168,8 @@ def symbol_notes(expressions: Expressions) -> list[str]:
         for name in expressions.replacements
         if name not in expressions.defined_and_used
     ]
-    for name in ("I", "i_"):
-        if name in expressions.atoms:
-            notes.append(f"{name} is carried as a symbol: {name}^2 is not replaced by -1")
+    if "⟦I⟧" in expressions.atoms:
+        notes.append("I is a plain symbol in this file, so I^2 is not replaced by -1")
     if odd := expressions.atoms.keys() & _RARELY_VARIABLES:
         notes.append(f"carried as symbols, with no special meaning: {listing(odd)}")
     return notes
@@ -148,7 +178,7 @@ def symbol_notes(expressions: Expressions) -> list[str]:
 def _unsimplified(atoms: Iterable[str]) -> set[str]:
     """The heads of calls that hold arithmetic, which the user may expect to be worked out."""
     heads = {head_of(term) for term in atoms if re.search(r"\w[-+*/^]", term)}
-    return {head for head in heads if head and not re.fullmatch(FUNCTIONS, head)}
+    return {head for head in heads if head and not re.fullmatch(f"{SPECIAL}|{WORD}", head)}
 
 
 def listing(names: Iterable[str]) -> str:
@@ -160,25 +190,33 @@ def _document(
 ) -> Document:
     variables = variable_names(given or ())
     with collector_paused():
-        expressions = substituting(substitutions)
-        parsed = parse(source, expressions, variables)
-        notes = parsed.notes + symbol_notes(expressions)
+        parsed = parse(source, variables, substitutions)
+        expressions = parsed.expressions
+        notes = parsed.dialect.notes + symbol_notes(expressions)
         if not parsed.leaves:
             raise source.error(0, "the input is empty: its lists hold no expression")
         if given is not None:
-            left_out = [t for t in expressions.atoms if t not in variables and t[-1] not in ']"']
-            if left_out:
-                notes.append(f"not among the variables, and so collected: {listing(left_out)}")
+            variables = renamed(variables, parsed.dialect.renames)
         elif parsed.variables is not None and not expressions.replacements:
             variables = parsed.variables
         else:
-            paths = (path for path, _ in parsed.layout.sums())
-            lefts = (step.left for path in paths for step in path if isinstance(step, Rule))
-            guessed = guess_variables(expressions.graph, expressions.atoms, lefts)
-            variables = tuple(sorted(guessed, key=natural_key))
+            lefts = (rule.left for rule in parsed.layout.rules())
+            guessed = guess_variables(expressions.graph, candidates(expressions), lefts)
+            variables = as_variables([*guessed, *under_roots(expressions)], [parsed.dialect])
             if calls := list(filter(head_of, variables)):
                 notes.append(f"taken as variables, since they enter non-linearly: {listing(calls)}")
+        parsed = replace(parsed, layout=sequenced(parsed.layout, parsed.leaves, expressions))
+        layout, outputs = collect(parsed, Coefficients(expressions, variables))
+        if given is not None:
+            notes += _left_out(layout, expressions)
         if heads := _unsimplified(expressions.atoms):
             notes.append(f"the arguments of these are carried along as text: {listing(heads)}")
-        layout, outputs = collect(parsed, variables)
     return Document(expressions.graph, outputs, variables, layout, notes)
+
+
+def _left_out(layout: Layout, expressions: Expressions) -> list[str]:
+    """A note on the symbols that would have been variables, had the user named none."""
+    terms = {term for _, leaf in layout.sums() for basis, _ in leaf.terms for term, _ in basis}
+    symbols = {term for term in terms.intersection(candidates(expressions)) if term[-1] not in ']"'}
+    names = listing(map(unquoted, symbols))
+    return [f"not among the variables, and so collected: {names}"] if symbols else []

@@ -6,11 +6,12 @@ import os
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from typing import NamedTuple
 
 from scalingrec.errors import InputError
 from scalingrec.graph import ONE, VARIABLE, ZERO, Graph
-from scalingrec.syntax.carried import variable_names
+from scalingrec.syntax.carried import head_of, is_root, variable_names
 from scalingrec.syntax.formats.kira import (
     INTEGRAL,
     WEIGHT,
@@ -20,18 +21,36 @@ from scalingrec.syntax.formats.kira import (
     looks_like_kira,
     term_blocks,
 )
-from scalingrec.syntax.layout import Layout, Rule, basis_label
+from scalingrec.syntax.formats.reduze import is_reduze_table, reduze_equations
+from scalingrec.syntax.layout import Basis, Layout, Rule, basis_label
 from scalingrec.syntax.names import NAME, natural_key, to_integer
-from scalingrec.syntax.reading.cleaning import Dialect, clean
+from scalingrec.syntax.origin import Origin
+from scalingrec.syntax.reading.cleaning import clean
+from scalingrec.syntax.reading.coefficients import (
+    Coefficients,
+    as_variables,
+    candidates,
+    under_roots,
+)
 from scalingrec.syntax.reading.collect import Collector, NotCollectable, guess_variables
-from scalingrec.syntax.reading.document import collector_paused, listing, symbol_notes
+from scalingrec.syntax.reading.dialect import Dialect
+from scalingrec.syntax.reading.document import (
+    collector_paused,
+    listing,
+    plain_symbols,
+    renamed,
+    symbol_notes,
+)
 from scalingrec.syntax.reading.expressions import Expressions
 from scalingrec.syntax.reading.operands import Cache
+from scalingrec.syntax.reading.roots import NotComputable
 from scalingrec.syntax.reading.statements import Statements
 from scalingrec.syntax.reading.substitutions import substituting
 from scalingrec.syntax.source import TEXT, FileName, Source, brief, load
+from scalingrec.syntax.vocabulary import GREEK_FUNCTIONS, SPECIAL, SYMPY_NUMBERS, WORD
 
 _NAME_THEM = "--vars names the variables, and leaves all else unknown"
+_MOST_ROOTS = 64  # products of roots; the solver has this many equations for each one
 _SAMPLE_BYTES = 1 << 20
 _INTEGERS = "-?[0-9]++(?:, -?[0-9]++)*"
 _INDEXED = re.compile(rf"({NAME})\[(?:(.*?), )??({_INTEGERS}|\{{{_INTEGERS}\}})\]")
@@ -66,7 +85,12 @@ class Unknown(NamedTuple):
 
 @dataclass
 class Equations:
-    """Equation ``i`` says that ``rows[i]``, plus ``constants[i]`` if there is one, sums to zero."""
+    """Equation ``i`` says that ``rows[i]``, plus ``constants[i]`` if there is one, sums to zero.
+
+    If coefficients hold square roots or ``I``, then `roots` is a basis of the algebra that they
+    generate, and starts with 1. For the node of such a coefficient, ``times[node][j]`` is its
+    product with ``roots[j]``: pairs of a place in `roots` and a node that is free of them.
+    """
 
     graph: Graph
     variables: tuple[str, ...] = ()
@@ -75,6 +99,9 @@ class Equations:
     constants: dict[int, int] = field(default_factory=dict)
     places: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    roots: list[Basis] = field(default_factory=lambda: [()])
+    times: dict[int, list[list[tuple[int, int]]]] = field(default_factory=dict)
+    origin: Origin = field(default_factory=Origin)
 
 
 def read_equations(
@@ -109,24 +136,33 @@ def _system(
 ) -> Equations:
     given = None if variables is None else variable_names(variables)
     with collector_paused():
-        expressions = substituting(substitutions)
+        cleaned = [(source, clean(source, plain_symbols(given or ()))) for source in sources]
+        dialects = [dialect for _, dialect in cleaned]
+        renames = {old: new for dialect in dialects for old, new in dialect.renames.items()}
+        expressions = substituting(substitutions, renames)
         # Mathematica turns an equation that holds, or cannot, into one of these.
         expressions.define("True", ZERO)
         expressions.define("False", ONE)
         system, unknowns = Equations(expressions.graph), Cache(Unknown.of)
         equations: list[tuple[Source, int, KiraEquation | int]] = []
-        for source in sources:
-            dialect = clean(source, given or ())
+        for source, dialect in cleaned:
+            expressions.adopt(source, dialect)
             equations += [(source, *found) for found in _equations(source, dialect, expressions)]
             system.notes += dialect.notes
+            system.origin = dialect.origin
         expressions.check_divisions()
-        atoms = expressions.atoms
+        in_terms = all(isinstance(equation, list) for _, _, equation in equations)
         if given is None:
-            in_terms = all(isinstance(equation, list) for _, _, equation in equations)
-            given = _variables(system.graph, atoms, in_terms)
-            if calls := [term for term in given if term[-1] == "]"]:
-                system.notes.append(f"taken as variables, not as unknowns: {listing(calls)}")
-        collector = Collector(system.graph, [atoms[term] for term in atoms.keys() - given])
+            given = as_variables(_variables(expressions, in_terms, system.origin), dialects)
+            taken = [term for term in given if term[-1] == "]"]
+        else:
+            given = renamed(given, renames)
+            taken = [*_constants(expressions, system.origin).difference(given)]
+            given += as_variables(taken, dialects)
+        if taken:
+            system.notes.append(f"taken as variables, not as unknowns: {listing(taken)}")
+        coefficients = Coefficients(expressions, given)
+        collector = coefficients.collector
         for source, offset, equation in equations:
             try:
                 terms = _linear_terms(equation, collector, system.graph)
@@ -151,20 +187,45 @@ def _system(
             "if the lines are terms, write each as integral*(coefficient)"
         )
     system.notes += symbol_notes(expressions)
+    if coefficients.roots.atoms:
+        nodes = {*system.constants.values(), *(node for row in system.rows for _, node in row)}
+        try:
+            system.roots, system.times = coefficients.roots.multiplication(
+                sorted(nodes), _MOST_ROOTS
+            )
+        except NotComputable as error:
+            raise InputError(f"{name}: {error}; --vars can make a root a plain symbol") from None
     return system
 
 
-def _variables(graph: Graph, atoms: dict[str, int], in_terms: bool) -> tuple[str, ...]:
-    """Plain symbols, and calls such as ``sp[p, q]`` that have no indices and enter non-linearly.
+def _variables(expressions: Expressions, in_terms: bool, origin: Origin) -> set[str]:
+    """Plain symbols, constants, and calls such as ``sp[p, q]`` that multiply an integral.
 
     With `in_terms`, as in Kira's format, the atoms are those of the coefficients alone.
     """
-    unindexed = {term for term in atoms if not _INDEXED.fullmatch(term)}
-    variables = {term for term in unindexed if in_terms or term[-1] not in ']"'}
+    atoms, constants = candidates(expressions), _constants(expressions, origin)
+    unindexed = {term for term in atoms if not _INDEXED.fullmatch(term)} | constants
+    variables = {term for term in unindexed if in_terms or term[-1] not in ']"'} | constants
     if variables != unindexed and len(unindexed) < len(atoms):
         integrals = atoms.keys() - unindexed
-        variables |= unindexed.intersection(guess_variables(graph, atoms, integrals))
-    return tuple(sorted(variables, key=natural_key))
+        variables |= unindexed.intersection(guess_variables(expressions.graph, atoms, integrals))
+    return variables | unindexed.intersection(under_roots(expressions))
+
+
+def _constants(expressions: Expressions, origin: Origin) -> set[str]:
+    """``Pi``, ``Zeta[3]``, ``Log[x]`` and the like, which no one solves for."""
+
+    def is_constant(term: str) -> bool:
+        head, indexed = head_of(term), _INDEXED.fullmatch(term)
+        if not head:
+            return term in ("Pi", "E") or term in SYMPY_NUMBERS
+        if indexed and indexed[3].count(",") > 1:  # so many indices make an integral
+            return False
+        is_greek = re.fullmatch(GREEK_FUNCTIONS, head) and (not indexed or head in origin.known)
+        return bool(is_greek or special(head))
+
+    special = cache(re.compile(SPECIAL).fullmatch)
+    return set(filter(is_constant, candidates(expressions)))
 
 
 def _files(paths: Iterable[FileName]) -> Iterator[FileName]:
@@ -189,7 +250,11 @@ def _equations(
     # A first line that is a term alone could be nothing else in a system.
     first_term = re.match(rf"\s*+[-+]?(?:{INTEGRAL}) *(?:\*[^\[\n]*)?$", text, re.MULTILINE)
     is_terms = (first_term or term_blocks(text)) and not re.search("[{;=]", text)
-    if has_kira_suffix(source.name) or is_terms:
+    if is_reduze_table(source):
+        dialect.has_e = False
+        yield from reduze_equations(source, expressions)
+    elif has_kira_suffix(source.name) or is_terms:
+        dialect.has_e = False
         yield from kira_equations(source, expressions)
     elif text.strip():
         source.text = text.replace("&&", ", ")
@@ -198,7 +263,12 @@ def _equations(
         for (path, _), leaf in zip(layout.sums(), statements.leaves, strict=True):
             node = leaf.node
             # In `system = {...}` the assignment only names the list.
+            if any(isinstance(step, Rule) and step.operator == "->" for step in path[:-1]):
+                raise leaf.tokens.error(leaf.start, "a rule in a system cannot give a list")
             if path and isinstance(rule := path[-1], Rule):
+                if rule.verbatim or re.search(r"[^\W_]_(?![\w\[])", rule.left):
+                    cause = "a rule with a pattern is no equation: write each one out, with '=='"
+                    raise leaf.tokens.error(leaf.start - 1, cause)
                 if rule.operator != "->" or not _INDEXED.fullmatch(rule.left):
                     cause = f"an equation is written with '==', not with '{rule.operator}'"
                     raise leaf.tokens.error(leaf.start - 1, cause)
@@ -213,7 +283,8 @@ def _linear_terms(
     if isinstance(equation, int):
         collected = collector.collect(equation)
         for basis, _ in collected:
-            if [power for _, power in basis] not in ([], [1]):
+            is_linear = [power for _, power in basis] in ([], [1])
+            if not is_linear or any(is_root(t) or t.startswith(WORD) for t, _ in basis):
                 raise NotCollectable(f"it has the term {brief(basis_label(basis))}")
         return {basis[0][0] if basis else "": node for basis, node in collected}
     terms: dict[str, int] = {}
@@ -238,6 +309,8 @@ def _integrals(source: Source) -> list[Unknown]:
     dialect = clean(source)
     # Kira follows each master with its sector, after a `#`; `clean` took those that stand apart.
     source.blank("#.*")
+    if dialect.tabular:
+        source.text, dialect.tabular = source.text.replace("\t", ","), False
     # FIRE lists an integral as {problem, {indices}}.
     source.replace(r"\{(\s*+[0-9]++,\s*+\{[-0-9,\s]++\}\s*+)\}", lambda match: f"G[{match[1]}]")
     source.blank(r",\s*+\Z")

@@ -4,15 +4,27 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from fractions import Fraction
 from typing import Any
 
 from scalingrec.errors import InputError
-from scalingrec.graph import ONE, PRODUCT
-from scalingrec.syntax.carried import Malformed
-from scalingrec.syntax.reading.algebra import small_number, vanishing
+from scalingrec.graph import ONE, PRODUCT, VARIABLE
+from scalingrec.syntax.carried import Malformed, arguments_of
+from scalingrec.syntax.reading.algebra import exact_value, vanishing
+from scalingrec.syntax.reading.dialect import (
+    BRACKETS,
+    GROUP,
+    INVERSE_RATIO,
+    RATIO,
+    RECIPROCAL,
+    ROUND_ROOT,
+    SQUARE_ROOT,
+    Dialect,
+)
 from scalingrec.syntax.reading.operands import MAX_EXPONENT, TOO_HIGH, Operands, Value
 from scalingrec.syntax.reading.tokens import END, Tokens, depth_change, parts
-from scalingrec.syntax.source import brief
+from scalingrec.syntax.source import Source, brief
+from scalingrec.syntax.vocabulary import FORM_MATRICES
 
 MAX_NESTING = 100_000
 
@@ -22,7 +34,8 @@ _VALUE, _OPEN, _CALL, _CLOSE, _OTHER = range(5)
 _PLUS, _BESIDE, _TIMES, _OVER = range(4)
 
 _OPERAND = re.compile(r'[0-9]++(?![eE][-+]?[0-9])|[^\W\d]|[⟦("].', re.DOTALL)
-_BRACKETS = ("(", "num(", "den(", "rat(")
+_UNFINISHED = (RATIO, INVERSE_RATIO, SQUARE_ROOT)  # brackets that a `)` cannot close
+_EXPONENT_BITS = 256
 _TOO_DEEP = f"nested deeper than the limit of {MAX_NESTING:,}"
 
 
@@ -33,8 +46,35 @@ class Expressions(Operands):
         super().__init__()
         # Told of a line break that is taken for a product, and whether it is in round brackets.
         self.on_wrapped_product: Callable[[Tokens, int, bool], None] = lambda *place: None
-        self._divisors: dict[int, tuple[Tokens, int]] = {}
+        self.divisors: dict[int, tuple[Tokens, int]] = {}  # and where each was first divided by
+        self._brackets = BRACKETS
         self._steps: dict[str, tuple[Any, ...]] = {}
+
+    def adopt(self, source: Source, dialect: Dialect) -> None:
+        """Get ready to read this source."""
+        if dialect.brackets != self._brackets:
+            self._brackets = dialect.brackets
+            self._forget()
+        has_matrices = "_" in source.text and re.search(rf"{FORM_MATRICES}[(\[]", source.text)
+        if has_matrices or dialect.origin.declares_an_order:
+            self._origin, self._product = dialect.origin, self.words.product
+
+    def term(self, text: str) -> int:
+        """Read a term in normal form."""
+        return self.whole(Tokens(Source(text, brief(text))))
+
+    def keep_root(self, term: str) -> None:
+        """Make this root a plain atom of this very name, however its radicand was written."""
+        node = self.term(term)
+        if self.graph.kinds[node] == VARIABLE and self.radicands.pop(node, None) is not None:
+            self.atoms[term] = self.atoms.pop(self.graph.operands[node])
+            self.graph.rename({self.graph.operands[node]: term})
+
+    def define_root(self, term: str, node: int) -> None:
+        """From now on this root stands for `node`."""
+        radicand = self.term(arguments_of(term)[0])
+        self._roots[radicand] = term
+        self.define(term, node)
 
     def whole(self, tokens: Tokens) -> int:
         """Read tokens that must be one expression."""
@@ -47,10 +87,16 @@ class Expressions(Operands):
         """The expression that starts at a token, and the index of the token after it.
 
         Unless it is `enclosed` in brackets, it stops where a line break or a tab might end it.
-        This loop takes most of the time of reading, which is why it calls so little.
         """
+        try:
+            return self._read(tokens, index, enclosed)
+        except Malformed as error:
+            raise error.at(tokens.source, tokens.offset(index)) from None
+
+    def _read(self, tokens: Tokens, index: int, enclosed: bool) -> tuple[Value, int]:
+        """This loop takes most of the time of reading, which is why it calls so little."""
         items, steps = tokens.items, self._steps
-        add, multiply = self.graph.sum, self.graph.product
+        add, multiply = self.graph.sum, self._product
         # The sum so far is `terms`, plus `coefficient` times `head` times the other `factors`.
         terms: list[Value] = []
         factors: list[tuple[int, int]] = []
@@ -95,19 +141,19 @@ class Expressions(Operands):
                 if not brackets:
                     return (node, number), index
                 opening = brackets[-1][-1]
-                if kind != _CLOSE or opening == "rat(":
-                    if opening != "rat(" or items[index].strip() != ",":
+                if kind != _CLOSE or opening in _UNFINISHED:
+                    word = items[index].strip()
+                    if word == "," and opening in (RATIO, INVERSE_RATIO):
+                        # The first argument waits in the place of the bracket's role.
+                        brackets[-1] = (*brackets[-1][:-1], (opening, node, number))
+                        terms, factors, head, coefficient, fresh = [], [], ONE, 1, True
+                        index += 1
+                        continue
+                    if opening != SQUARE_ROOT or word[:1] != "]":
                         raise _unbalanced(tokens, index, brackets)
-                    # From here on rat(a, b) is a times den(b).
-                    brackets[-1] = (*brackets[-1][:-1], (node, number))
-                    terms, factors, head, coefficient, fresh = [], [], ONE, 1, True
-                    index += 1
-                    continue
                 terms, factors, head, coefficient, bases, join, sign, start, _ = brackets.pop()
-                if opening not in ("(", "num("):
-                    inverse = self._power((node, number), -1, tokens, start)
-                    top, number = (ONE, 1) if opening == "den(" else opening
-                    node = inverse if top == ONE else multiply([(top, 1), (inverse, 1)])
+                if opening != GROUP:
+                    node, number = self._closed(opening, (node, number), tokens, start)
             index += 1
             fresh = raised
             if raised:
@@ -140,17 +186,30 @@ class Expressions(Operands):
 
     def divisor(self, node: int, tokens: Tokens, index: int) -> int:
         """Remember where this node was first divided by."""
-        if node not in self._divisors:
-            self._divisors[node] = tokens, index
+        if node not in self.divisors:
+            self.divisors[node] = tokens, index
         return node
 
     def check_divisions(self) -> None:
-        for node in vanishing(self.graph, self._divisors):
-            tokens, index = self._divisors[node]
-            when = " after the substitutions" if self.replacements else ""
-            raise tokens.operand_error(
-                index, f"division by something that is identically zero{when}"
-            )
+        for node in vanishing(self.graph, self.divisors):
+            raise self.division_error(node, "division by something that is identically zero")
+
+    def division_error(self, node: int, cause: str) -> InputError:
+        tokens, index = self.divisors[node]
+        is_after = self.replacements and cause.endswith("zero")
+        return tokens.operand_error(index, cause + " after the substitutions" * bool(is_after))
+
+    def _closed(self, role: Any, value: Value, tokens: Tokens, index: int) -> Value:
+        """What a bracket that opened at this token makes of its last argument."""
+        if role in (ROUND_ROOT, SQUARE_ROOT):
+            return self._power(value, Fraction(1, 2), tokens, index), 1
+        above = ONE, 1
+        if role != RECIPROCAL:
+            above, value = (role[1:], value) if role[0] == RATIO else (value, role[1:])
+        inverse = self._power(value, -1, tokens, index)
+        return inverse if above[0] == ONE else self._product([(above[0], 1), (inverse, 1)]), above[
+            1
+        ]
 
     def _forget(self) -> None:
         super()._forget()
@@ -168,10 +227,11 @@ class Expressions(Operands):
         raised = operand[-1:] == "^"
         if raised:
             operand = operand[:-1].rstrip()
-        node: int | str = operand
-        number = 1
-        if operand in _BRACKETS:
-            kind = _OPEN
+        node, number = ONE, 1
+        if operand[-1:] == "[":
+            operand = operand[:-1].rstrip() + "["
+        if operand in self._brackets:
+            kind, node = _OPEN, self._brackets[operand]
         elif not _OPERAND.match(operand):
             kind = _CLOSE if operand == ")" else _OTHER
         elif operand[-1] in "([":
@@ -199,24 +259,32 @@ class Expressions(Operands):
         except Malformed as error:
             raise error.at(tokens.source, tokens.operand_offset(first)) from None
 
-    def _exponent(self, value: Value, tokens: Tokens, index: int) -> int:
+    def _exponent(self, value: Value, tokens: Tokens, index: int) -> int | Fraction:
         if value[0] == ONE and abs(value[1]) <= MAX_EXPONENT:
             return value[1]
         try:
-            exponent = small_number(self.graph, self.node(value))
+            exponent = exact_value(self.graph, self.node(value), _EXPONENT_BITS)
         except ZeroDivisionError:
             raise tokens.operand_error(index, "division by zero in the exponent") from None
         except OverflowError:
             raise tokens.operand_error(index, TOO_HIGH) from None
-        if exponent is None or exponent.denominator != 1:
+        if exponent is None or exponent.denominator > 2:
             what = "a symbolic expression" if exponent is None else brief(str(exponent))
-            raise tokens.operand_error(index, f"an exponent must be an integer, not {what}")
+            cause = f"an exponent must be an integer or half of one, not {what}"
+            if exponent is None and "**" in tokens.source.line_head(tokens.offset(index)):
+                cause += "; Mathematica's ** is read as NonCommutativeMultiply[a, b] only"
+            raise tokens.operand_error(index, cause)
         if abs(exponent.numerator) > MAX_EXPONENT:
             raise tokens.operand_error(index, TOO_HIGH)
-        return exponent.numerator
+        return exponent.numerator if exponent.denominator == 1 else exponent
 
-    def _power(self, value: Value, exponent: int, tokens: Tokens, index: int) -> int:
+    def _power(self, value: Value, exponent: int | Fraction, tokens: Tokens, index: int) -> int:
         base = self.node(value)
+        if not isinstance(exponent, int):
+            try:
+                base, exponent = self.root(base), exponent.numerator
+            except Malformed as error:
+                raise tokens.operand_error(index, str(error)) from None
         if exponent <= 0:
             self.divisor(base, tokens, index)
         operands = self.graph.operands[base]
@@ -224,7 +292,7 @@ class Expressions(Operands):
             base, exponent = operands[0][0], operands[0][1] * exponent
             if abs(exponent) > MAX_EXPONENT:
                 raise tokens.operand_error(index, TOO_HIGH)
-        return self.graph.product([(base, exponent)]) if exponent and base != ONE else ONE
+        return self._product([(base, exponent)]) if exponent and base != ONE else ONE
 
     def _check_product(self, tokens: Tokens, index: int, gap: bool, bracketed: bool) -> None:
         """Two operands stand side by side: refuse what is more likely a broken number or a row."""

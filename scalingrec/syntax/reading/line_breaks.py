@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from scalingrec.syntax.names import LETTERS
-from scalingrec.syntax.reading.cleaning import Dialect
+from scalingrec.syntax.reading.dialect import Dialect
 from scalingrec.syntax.reading.tokens import Tokens, depth_change, parts
 
 _AMBIGUOUS = (
@@ -35,7 +35,7 @@ class LineBreaks:
     @cached_property
     def tabular(self) -> bool:
         """Whether this is a matrix: a row a line, with tabs between the entries."""
-        return self._may_be_tabular and self._evidence.tabular
+        return self._dialect.tabular or (self._may_be_tabular and self._evidence.tabular)
 
     @cached_property
     def _may_be_tabular(self) -> bool:
@@ -51,10 +51,10 @@ class LineBreaks:
             blanks = parts(self._tokens.items[index])[0].rpartition("\n")[2]
             margin = parts(self._tokens.items[0])[0].rpartition("\n")[2].count("\t")
             if blanks.count("\t") != (1 if self.starts_cell(index) else margin):
-                cause = "a cell next to this one is empty: write 0 in it, or remove its tab"
+                cause = "a cell next to this one is empty: write 0 in it, or remove it"
                 raise self._tokens.error(index, cause)
             if not index and re.search(r"(?m)\S *\t *$", self._tokens.source.text):
-                self._dialect.notes.append("a tab at the end of a row is not read as an empty cell")
+                self._dialect.notes.append("a separator at the end of a row starts no empty cell")
         if not self._dialect.form and not self.starts_cell(index) and self._is_prose(index):
             cause = (
                 "this line looks like a title: put '#' before it or, if it is none, (...) round it"

@@ -4,43 +4,35 @@ from __future__ import annotations
 
 import re
 from bisect import bisect_left
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from functools import cached_property
-from itertools import compress, count, product
-from math import prod
-from operator import le
-from typing import NamedTuple
+from itertools import compress, count
 
 from scalingrec.graph import ZERO
-from scalingrec.syntax.carried import MAX_DEPTH, Malformed, normal_form
+from scalingrec.syntax.carried import MAX_DEPTH, Malformed
+from scalingrec.syntax.formats.fire import sum_of_pairs
 from scalingrec.syntax.formats.form import DEFINITION
-from scalingrec.syntax.layout import Item, List, Rule, Sum, plain
-from scalingrec.syntax.names import NAME, to_integer
-from scalingrec.syntax.reading.cleaning import Dialect
+from scalingrec.syntax.layout import Item, Layout, List, Rule, Sum, plain
+from scalingrec.syntax.names import NAME
+from scalingrec.syntax.reading.algebra import reached
+from scalingrec.syntax.reading.arrays import CLOSING, Arrays, Leaf
+from scalingrec.syntax.reading.dialect import Dialect, Verbatim
 from scalingrec.syntax.reading.expressions import Expressions
 from scalingrec.syntax.reading.line_breaks import LineBreaks
 from scalingrec.syntax.reading.operands import Value
-from scalingrec.syntax.reading.tokens import END, LIST_IN_ARITHMETIC, Tokens, depth_change, parts
-from scalingrec.syntax.source import Source
+from scalingrec.syntax.reading.tokens import END, NOT_A_FUNCTION, Tokens, depth_change, parts
+from scalingrec.syntax.source import Source, brief
 
 _ARROWS = {"->": "->", ":>": "->", ":": "->", "=": "=", ":=": ":="}
-_CLOSING = {"{": "}", "[": "]"}
 _LONGEST_LEFT_SIDE = 500  # tokens
-_MOST_ENTRIES = 1_000_000
-_POSITION = re.compile(r"(?:\([0-9,\s]++\)|[0-9]++)\s*+=(?!=)")
-_SPARSE = re.compile(rf"\{{\s*+\}}|[\[{{]\s*+{_POSITION.pattern}")
+_INDICES = re.compile(r"Eq\([-0-9,\s]*+\)")  # With these Eq is an integral.
+# The name in x_, x_Integer or x:_, and in FORM's x?.
+_PATTERN_NAME = r"(?<![\w?])([^\W_]++)(?:_(?![\w\[(])|\?)"
+_TYPED_PATTERN_NAME = r"(?<![\w?])([^\W_]++)(?:_|\s*+:(?![=>]))"
 
 
-class Leaf(NamedTuple):
-    """An expression, and the token at which it starts."""
-
-    node: int
-    tokens: Tokens
-    start: int
-
-
-class Statements:
-    """Parses one source. Each sum of the structure has one output, the number of its leaf."""
+class Statements(Arrays):
+    """Parses one source."""
 
     def __init__(
         self,
@@ -51,15 +43,13 @@ class Statements:
         equations: bool = False,
     ) -> None:
         """Assignments do not define `fixed` names. With `equations`, ``a == b`` is ``a - b``."""
-        self.leaves: list[Leaf] = []
-        self._source, self._dialect, self._expressions = source, dialect, expressions
+        super().__init__(Tokens(source))
+        self._dialect, self._expressions = dialect, expressions
         self._fixed, self._equations = fixed, equations
-        self._tokens = Tokens(source)
-        self._items = self._tokens.items
-        self._index = 0
         words = map(str.strip, self._items)
         self._arrows = list(compress(count(), map(_ARROWS.__contains__, words)))
-        self._in_list = self._noted = False
+        self._noted = self._after_id = False
+        self._assigned: list[str] = []  # since FORM's last id statement was done with
         self._lines = LineBreaks(self._tokens, dialect)
         expressions.on_wrapped_product = self._wrapped_product
 
@@ -80,9 +70,6 @@ class Statements:
         # Even one `id` statement is a table of rules.
         is_table = self._dialect.form and isinstance(items[0], Rule) and items[0].operator == "->"
         return List(items) if len(items) > 1 or is_table else items[0]
-
-    def _word(self) -> str:
-        return self._items[self._index].strip()
 
     def _skip_ends(self) -> str:
         while self._word() in (";", ":"):
@@ -109,7 +96,7 @@ class Statements:
                 raise self._tokens.unexpected(index)
             if self._dialect.form:
                 raise self._tokens.error(index, "an operator or a ';' is missing before this line")
-            if not self._lines.tabular and word not in _CLOSING and self._arrow(0) is None:
+            if not self._lines.tabular and word not in CLOSING and self._arrow(0) is None:
                 self._lines.check_separate(first, index, after_rule=isinstance(item, Rule))
 
     def _item(self, depth: int) -> Item:
@@ -117,85 +104,18 @@ class Statements:
             cause = f"lists and rules nested deeper than the limit of {MAX_DEPTH}"
             raise self._tokens.error(self._index, cause)
         word = self._word()
-        if word in _CLOSING:
-            return self._list(depth, self._item)
+        if word in CLOSING:
+            return List(tuple(self._entries(depth, self._item)))
+        if word == "SparseArray[":
+            return self._sparse_array(depth)
         if word == "Matrix(":
             return self._matrix(depth)
         arrow = self._arrow(depth) if self._arrows else None
         if arrow is not None:
             return self._rule(arrow, depth)
         if self._dialect.form and not depth:
-            raise self._tokens.error(self._index, "this FORM statement defines nothing")
+            raise self._not_carried_out(self._index)
         return self._leaf(depth)
-
-    def _expect(self, word: str) -> None:
-        if self._word() != word:
-            raise self._tokens.unexpected(self._index)
-        self._index += 1
-
-    def _matrix(self, depth: int) -> Item:
-        self._index += 1
-        sizes = []  # Maple puts them first.
-        while self._word().isdecimal() and self._items[self._index + 1].strip() == ",":
-            sizes.append(to_integer(self._word()))
-            self._index += 2
-        is_sparse = sizes and _SPARSE.match(self._source.text, self._tokens.offset(self._index))
-        matrix = self._sparse_matrix(sizes, depth) if is_sparse else self._item(depth + 1)
-        if self._word() == ",":
-            raise self._tokens.error(
-                self._index, "this matrix is not read: save it as a list of rows"
-            )
-        self._expect(")")
-        return matrix
-
-    def _sparse_matrix(self, sizes: list[int], depth: int) -> Item:
-        """Maple's ``{(1, 2) = x, ...}``, which leaves out the zeros."""
-        zero, first = Leaf(ZERO, self._tokens, self._index), len(self.leaves)
-        if len(sizes) > 2 or not 0 < prod(sizes) <= _MOST_ENTRIES - first:
-            cause = f"only vectors and matrices of 1 to {_MOST_ENTRIES:,} entries are read"
-            raise self._tokens.error(self._index, cause)
-        entries: dict[tuple[int, ...], Leaf] = {}
-
-        def entry(depth: int) -> Item:
-            start, key = (
-                self._index,
-                _POSITION.match(self._source.text, self._tokens.offset(self._index)),
-            )
-            position = tuple(map(to_integer, re.findall("[0-9]+", key[0]))) if key else ()
-            fits = len(position) == len(sizes) and all(map(le, position, sizes)) and all(position)
-            if not fits or position in entries:
-                raise self._tokens.error(start, "expected a new position inside the matrix")
-            self._index = self._arrows[bisect_left(self._arrows, start)] + 1
-            leaf = self._leaf(depth)
-            entries[position] = self.leaves.pop()
-            return leaf
-
-        self._list(depth, entry)
-        positions = product(*(range(1, size + 1) for size in sizes))
-        self.leaves += [entries.get(position, zero) for position in positions]
-        cells, width = tuple(map(plain, range(first, len(self.leaves)))), sizes[-1]
-        rows = tuple(List(cells[start : start + width]) for start in range(0, len(cells), width))
-        return List(rows) if len(sizes) == 2 else rows[0]
-
-    def _list(self, depth: int, entry: Callable[[int], Item]) -> List:
-        opening, closing = self._index, _CLOSING[self._word()]
-        outer, self._in_list = self._in_list, True
-        self._index += 1
-        items: list[Item] = []
-        while self._word() != closing:
-            if self._word() in (END, ";"):
-                raise self._tokens.error(opening, "this list is never closed: the input is cut off")
-            if items:
-                self._expect(",")
-                if self._word() == closing and isinstance(items[-1], Rule):
-                    break  # Scripts that write tables end each rule with a comma.
-            items.append(entry(depth + 1))
-        self._index += 1
-        self._in_list = outer
-        blanks, operator, signs, operand = parts(self._items[self._index])
-        if operator or (signs and operand[:1] != ">" and "\n" not in blanks):
-            raise self._tokens.error(self._index, LIST_IN_ARITHMETIC)
-        return List(tuple(items))
 
     def _arrow(self, depth: int) -> int | None:
         """The token that ends the left side of a rule, if one starts here."""
@@ -220,38 +140,106 @@ class Statements:
             brackets += depth_change(token)
         return None if brackets else arrow
 
+    def _not_carried_out(self, index: int) -> Exception:
+        word = re.match(r"\w*", self._source.text[self._tokens.offset(index) :][:60])
+        name = f" ({word[0]})" if word and word[0] else ""
+        cause = f"this FORM statement{name} defines nothing, and is not carried out here"
+        return self._tokens.error(index, cause)
+
     def _rule(self, arrow: int, depth: int) -> Rule:
         start, stop = self._tokens.offset(self._index), self._tokens.offset(arrow)
-        text, operator = self._source.text[start:stop], _ARROWS[self._items[arrow].strip()]
-        keyword = ""
+        text, written = self._source.text[start:stop].rstrip(), self._items[arrow].strip()
+        keyword, operator = "", _ARROWS[written]
         if self._dialect.form and (found := re.match(rf"({DEFINITION})[\s,]*", text)):
             keyword = re.sub(r"[\s,]+", ",", found[1])
             text, start = text[found.end() :], start + found.end()
             operator = "=" if keyword[0] in "lLgG" else "->"
+            self._follow_form(operator)
+        elif self._dialect.form and re.match(r"\w++[\s,]++[\w⟦]", text):
+            raise self._not_carried_out(self._index)
+        verbatim = self._dialect.verbatim.get(text)
+        patterns = self._pattern_names(text, verbatim, start)
+        with self._expressions.shadowing(patterns):
+            left = verbatim.left if verbatim else self._left(text, start)
+            self._index = arrow + 1
+            right = self._item(depth + 1)
+        if isinstance(right, List) and operator == "->":
+            place = Leaf(ZERO, self._tokens, arrow + 1)
+            right = sum_of_pairs(left, right, self.leaves, self._expressions.graph, place)
+        # A name that was used before its assignment stays a symbol, as it was there.
+        is_name = operator != "->" and not self._in_list and re.fullmatch(NAME, left)
+        is_new = left not in self._expressions.atoms and left not in self._fixed
+        if is_name and is_new and isinstance(right, Sum) and not verbatim:
+            self._expressions.assign(left, self.leaves[-1].node)
+            self._assigned.append(left)
+        delayed = written == ":>" and bool(patterns or verbatim)
+        program, _, condition = verbatim or ("", "", "")
+        if verbatim:
+            self._check_sequences(verbatim, right, start)
+        return Rule(left, operator, right, keyword, program, condition, delayed)
+
+    def _left(self, text: str, start: int) -> str:
         try:
-            left = normal_form(text.rstrip(), self._expressions.replacements)
+            left = self._expressions.carried(text)
         except Malformed as error:
             raise error.at(self._source, start) from None
         if left[0] in "{+-":
             raise self._source.error(start, "this cannot be the left side of a rule")
-        self._index = arrow + 1
-        right = self._item(depth + 1)
-        # A name that was used before its assignment stays a symbol, as it was there.
-        is_name = operator != "->" and not self._in_list and re.fullmatch(NAME, left)
-        is_new = left not in self._expressions.atoms and left not in self._fixed
-        if is_name and is_new and isinstance(right, Sum):
-            self._expressions.define(left, self.leaves[-1].node)
-        return Rule(left, operator, right, keyword)
+        return left
+
+    def _follow_form(self, operator: str) -> None:
+        """An expression defined after an `id` would see the earlier ones as that left them."""
+        if operator == "=" and self._after_id:
+            cause = "may have been changed by an id statement, which is not carried out here"
+            self._expressions.forbid(self._assigned, cause)
+            self._assigned = []
+        self._after_id = operator == "->"
+
+    def _pattern_names(self, text: str, verbatim: Verbatim | None, start: int) -> list[str]:
+        if verbatim is None:
+            return re.findall(_PATTERN_NAME, text) if "_" in text or "?" in text else []
+        names = re.findall(_PATTERN_NAME, verbatim.left)
+        names += re.findall(_TYPED_PATTERN_NAME, verbatim.left) * (not self._dialect.form)
+        words = set(re.findall(NAME, f"{verbatim.left} {verbatim.condition}")).difference(names)
+        for name in sorted(words.intersection(self._expressions.replacements)):
+            cause = (
+                f"--set cannot reach the {brief(name)} in this pattern, which is carried as text"
+            )
+            raise self._source.error(start, cause)
+        return names
+
+    def _check_sequences(self, verbatim: Verbatim, right: Item, start: int) -> None:
+        """The ``a`` of ``a__`` may stand for several things, so it can be an argument only."""
+        names = re.findall(r"([^\W_]++)__", verbatim.left)
+        atoms = {self._expressions.atoms[n]: n for n in names if n in self._expressions.atoms}
+        if atoms:
+            nodes = [self.leaves[leaf.terms[0][1]].node for _, leaf in Layout(right).sums()]
+            for node in atoms.keys() & reached(self._expressions.graph, nodes):
+                cause = f"{atoms[node]} is a sequence here, and arithmetic with one is not done"
+                raise self._source.error(start, cause)
 
     def _leaf(self, depth: int) -> Sum:
         first = self._index
-        terms = self._side(first, depth)
-        if self._equations and self._word() == "==":
-            self._index += 1
-            terms += [(node, -number) for node, number in self._side(first, depth)]
+        if self._word() == "Eq(" and not self._sees(_INDICES):
+            terms = self._sympy_equation()
+        else:
+            terms = self._side(first, depth)
+            if self._equations and self._take("=="):
+                terms += [(node, -number) for node, number in self._side(first, depth)]
         node = self._expressions.graph.sum(terms)
         self.leaves.append(Leaf(node, self._tokens, first))
         return plain(len(self.leaves) - 1)
+
+    def _sympy_equation(self) -> list[Value]:
+        if not self._equations:
+            raise self._tokens.error(self._index, NOT_A_FUNCTION)
+        terms = []
+        for sign, before in (1, "Eq("), (-1, ","):
+            self._expect(before)
+            (node, number), self._index = self._expressions.read(self._tokens, self._index, True)
+            terms.append((node, sign * number))
+        self._expect(")")
+        return terms
 
     def _side(self, first: int, depth: int) -> list[Value]:
         """An expression, with the lines that go on with it."""

@@ -1,22 +1,25 @@
 """``name=expression`` substitutions, which are made while a text is read."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from graphlib import CycleError, TopologicalSorter
 
 from scalingrec.errors import InputError
-from scalingrec.syntax.carried import Malformed, normal_form, read_symbol
+from scalingrec.syntax.carried import Malformed, is_root, normal_form, read_symbol
 from scalingrec.syntax.names import NAME
-from scalingrec.syntax.reading.cleaning import clean
+from scalingrec.syntax.reading.cleaning import clean_piece
+from scalingrec.syntax.reading.dialect import renaming
 from scalingrec.syntax.reading.expressions import Expressions
 from scalingrec.syntax.reading.tokens import Tokens
 from scalingrec.syntax.source import Source, brief
+from scalingrec.syntax.vocabulary import CONSTANTS_FROM_FORM
 
 
-def substituting(substitutions: Iterable[str]) -> Expressions:
+def substituting(substitutions: Iterable[str], renames: Mapping[str, str]) -> Expressions:
     """A reader in which each name stands for its expression, with the other names replaced in it.
 
-    A name in its own expression is the new symbol, so ``s=2*s`` rescales it.
+    A name in its own expression is the new symbol, so ``s=2*s`` rescales it. Names are
+    changed by `renames`, as they were in the file.
     """
     sources: dict[str, Source] = {}
     uses: dict[str, set[str]] = {}
@@ -25,10 +28,12 @@ def substituting(substitutions: Iterable[str]) -> Expressions:
         name = read_symbol(left)
         if name is None or not equals or not right.strip():
             raise InputError(f"--set {brief(substitution)}: expected name=expression")
+        if left.strip() not in CONSTANTS_FROM_FORM:
+            name = re.sub(*renaming(renames), name)
         if name in sources:
             raise InputError(f"--set: {brief(name)} is given two values")
         source = sources[name] = Source(right, f"the value of --set {brief(left.strip())}")
-        clean(source)
+        clean_piece(source, renames)
         trial = Expressions()
         trial.whole(Tokens(source))
         uses[name] = {*trial.atoms, *re.findall(NAME, source.text)} - {name}
@@ -38,9 +43,14 @@ def substituting(substitutions: Iterable[str]) -> Expressions:
         circle = ", ".join(error.args[1][1:])
         raise InputError(f"--set: the values of {circle} depend on one another") from None
     expressions = Expressions()
-    for name in filter(sources.__contains__, order):
+    # A root is known by its radicand, and so only once all other names have their values.
+    for name in sorted(filter(sources.__contains__, order), key=is_root):
         source = sources[name]
-        expressions.define(name, expressions.whole(Tokens(source)))
+        value = expressions.whole(Tokens(source))
+        if is_root(name):
+            expressions.define_root(name, value)
+        else:
+            expressions.define(name, value)
         try:
             # The brackets make it an argument, and only in those are replacements made.
             spelled = normal_form(f"f[{source.text}]", expressions.replacements)

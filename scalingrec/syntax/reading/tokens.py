@@ -17,6 +17,7 @@ from scalingrec.syntax.names import NAME, PLAIN_NAME, STRING
 from scalingrec.syntax.source import Source
 
 END = ""
+NOT_A_FUNCTION = "an equation is not a function: `solve` takes equations"
 LIST_IN_ARITHMETIC = "a list cannot be part of a sum, a product or a power"
 
 # Only single characters are repeated possessively: Python before 3.11.5 mismatches such groups.
@@ -30,7 +31,9 @@ _MONOMIAL = rf"(?<!\^)\s*+[-+*]?+\s*+{_OPEN_FACTOR}(?:\s*+\*\s*+{_OPEN_FACTOR}){
 _POLYNOMIAL = rf"\(\s*+[-+]?+\s*+{_FACTOR}(?:\s*+[-+*]\s*+{_FACTOR}){_MANY}\s*+\)"
 _SIMPLE = rf"[0-9]++(?![eE][-+]?[0-9])|{NAME}(?!\(|\s*+\[)"
 _OPERATOR = r"\s*+(?:[*/]\s*+)?(?:[-+]\s*+){0,8}"
-_CALL = rf"{NAME}\s*+\[(?:[^\[\]\"]++|{STRING})*\](?!\s*+\[)"
+# The parser looks into these, and carries any other call along as text.
+_OPENED = r"(?:Sqrt|SparseArray)\s*+\["
+_CALL = rf"(?!{_OPENED}){NAME}\s*+\[(?:[^\[\]\"]++|{STRING})*\](?!\s*+\[)"
 _POWER = r"(?:\s*+\^)?"
 _TOKEN = re.compile(
     rf"{_MONOMIAL}|{_OPERATOR}(?:(?:{_POLYNOMIAL}|{_SIMPLE}|{_CALL}|{STRING}){_POWER}"
@@ -94,7 +97,7 @@ class Tokens:
         if word == END:
             return self.source.error(offset, "the input is cut off")
         if word == "==":
-            return self.error(index, "an equation is not a function: `solve` takes equations")
+            return self.error(index, NOT_A_FUNCTION)
         if word[0] in ")]}":
             return self.error(index, f"unexpected '{word[0]}'")
         if word in ("->", ":>", ":=") or text[offset] in ",;=:^*/":

@@ -3,31 +3,41 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cached_property
 from itertools import count
 from typing import ClassVar
 
-from scalingrec.syntax.carried import PIECE, term_for
+from scalingrec.syntax.carried import PIECE, arguments_of, head_of, term_for
+from scalingrec.syntax.formats.sympy_text import wrapped_name
 from scalingrec.syntax.layout import Layout, Path, Rule, path_label
-from scalingrec.syntax.names import NAME, escaped, plain_letters, quoted, unquoted
+from scalingrec.syntax.names import NAME, escaped, plain_letters, unquoted
+from scalingrec.syntax.vocabulary import (
+    FORM_CONSTANTS,
+    ROOT,
+    SYMPY_CONSTANTS,
+    SYMPY_NUMBERS,
+    WORD,
+    Constant,
+    mathematica_evaluates,
+)
 
 UNFINISHED = 'Missing["Unfinished"]'
 
 # Pieces of a term beside names, numbers and punctuation: the `][` of f[a][b], and the `_` of x_.
-_APPLIED, _PATTERN = "][", "?"
-_DOT_PRODUCT = r"⟦([A-Za-z][A-Za-z0-9]*)\.([A-Za-z][A-Za-z0-9]*)⟧"
+APPLIED, PATTERN = "][", "?"
 _SYMPY_DIGITS = 4000  # Python reads no integer of more than 4,300 digits.
 _SYMPY_CHAIN = 32  # Python's compiler recurses once for each operator of a chain.
 
 
-def _pieces(term: str, patterns: bool = False) -> list[str]:
+def pieces_of(term: str, patterns: bool = False) -> list[str]:
     pieces: list[str] = []
     for piece in PIECE.findall(term):
         if piece == "[":
-            pieces[-1] = _APPLIED
-        elif patterns and re.fullmatch(r"[^\W_]+_", piece):
-            pieces += [piece[:-1], _PATTERN]
+            pieces[-1] = APPLIED
+        elif patterns and piece[-1] == "_" and re.fullmatch(r"[^\W_]+_", piece):
+            pieces += [piece[:-1], PATTERN]
         else:
             pieces.append(piece)
     return pieces
@@ -37,40 +47,58 @@ def python_string(text: str) -> str:
     return "'" + text.encode("unicode_escape").decode().replace("'", "\\'") + "'"
 
 
+def is_definition(rule: Rule) -> bool:
+    """Whether a rule gives a name to an expression, and does not replace anything."""
+    return rule.keyword[:1] in ("L", "l", "G", "g") or (
+        rule.operator != "->" and bool(re.fullmatch(NAME, rule.left))
+    )
+
+
 class Spelling:
     """The reader's own spelling. A name here is a symbol, a string, or a head with its ``[``."""
 
     power = "^"
-    _punctuation: ClassVar[dict[str, str]] = {",": ", ", _PATTERN: "_"}
-    _reserved: tuple[str, ...] = ()
+    _punctuation: ClassVar[dict[str, str]] = {",": ", ", PATTERN: "_"}
 
     def __init__(self, layout: Layout, variables: Sequence[str], partial: bool = False) -> None:
+        self.layout, self.origin = layout, layout.origin
         self.variables = [term_for(name) for name in variables]
         terms = dict.fromkeys(self.variables + [UNFINISHED] * partial)
-        lefts: dict[str, None] = {}
+        self.rules: list[Rule] = []  # those whose left sides are written as terms or patterns
         for path, leaf in layout.sums():
-            lefts.update((rule.left, None) for rule in self._spelled_rules(path))
+            self.rules += self._spelled_rules(path)
             terms.update((term, None) for basis, _ in leaf.terms for term, _ in basis)
         self.terms = list(terms)
-        found = {piece: None for term in terms for piece in _pieces(term)}
-        found |= {piece: None for left in lefts for piece in _pieces(left, patterns=True)}
-        wishes = {name: self._wish(name) for name in found if re.match(rf'{NAME}|"|\]\[', name)}
-        self.has_lists = "{" in found
-        self._taken = set(self._reserved)
+        found = dict.fromkeys(pieces_of(" ".join(map(self._flat, terms))))
+        # Those of I, Pi and E that are no constants here: given variables, and defined names.
+        self.plain = {v for v in variables if v in FORM_CONSTANTS and not isinstance(v, Constant)}
+        self.plain |= FORM_CONSTANTS.keys() - found & {
+            r.left for r in self.rules if is_definition(r)
+        }
+        lefts = " ".join(rule.left for rule in self.rules if not rule.verbatim)
+        self.pieces = found | dict.fromkeys(pieces_of(lefts, patterns=True))
+        self._taken: set[str] = set()
+        self._prepare()
+        wishes = {p: self._wish(p) for p in self.pieces if re.match(rf'{NAME}|"|\]\[', p)}
         self._spelled: dict[str, str] = {}
         self.names: dict[str, str] = {}
         # A name that is legal as it stands has the first claim to itself.
-        for name in sorted(wishes, key=lambda name: wishes[name] != name.removesuffix("[")):
+        legal = [name for name in wishes if wishes[name] == name.removesuffix("[")]
+        for name in legal:
             self.names[name] = self._claim(name, wishes[name])
+        self._after_legal_names()
+        for name in wishes:
+            if name not in self.names:
+                self.names[name] = self._claim(name, wishes[name])
 
     def term(self, term: str) -> str:
         if term not in self._spelled:
-            self._spelled[term] = "".join(map(self._written, _pieces(term)))
+            self._spelled[term] = "".join(map(self._written, pieces_of(self._flat(term))))
         return self._spelled[term]
 
-    def left(self, term: str) -> str:
+    def left(self, rule: Rule) -> str:
         """The left side of a rule, where ``x_`` is a pattern."""
-        return "".join(map(self._written, _pieces(term, patterns=True)))
+        return "".join(map(self._written, pieces_of(rule.left, patterns=True)))
 
     def chain(self, operands: list[str], operator: str) -> str:
         return operator.join(operands)
@@ -79,17 +107,30 @@ class Spelling:
         """Adapt an integer, or a polynomial as FLINT prints it."""
         return text
 
+    def changes(self) -> list[tuple[str, str]]:
+        """The names that are not written as they were read, each with what stands for it."""
+        names = ((unquoted(name.removesuffix("[")), name) for name in self.names if name != APPLIED)
+        return [
+            (original, self.names[name])
+            for original, name in names
+            if self.names[name] != escaped(original) and not self.is_built_in(name)
+        ]
+
+    def is_built_in(self, name: str) -> bool:
+        """Whether this is a constant, or the square root, which every target has."""
+        return name == ROOT + "[" or (name in FORM_CONSTANTS and name not in self.plain)
+
     def read_back(self, term: str, patterns: bool = False) -> str:
         """What the reader makes of a term that was written in this spelling."""
-        return "".join(map(self._read, _pieces(term, patterns)))
+        return "".join(map(self._read, pieces_of(term, patterns)))
 
-    def keys(self, layout: Layout) -> Iterator[str]:
+    def keys(self) -> Iterator[str]:
         """For each sum, the label that it has when what was written is read back."""
-        for path, _ in layout.sums():
+        for path, _ in self.layout.sums():
             yield path_label(
                 tuple(
                     replace(step, left=self.read_back(step.left, patterns=True))
-                    if isinstance(step, Rule)
+                    if isinstance(step, Rule) and not step.verbatim
                     else step
                     for step in path
                 )
@@ -97,6 +138,21 @@ class Spelling:
 
     def _spelled_rules(self, path: Path) -> list[Rule]:
         return [step for step in path if isinstance(step, Rule)]
+
+    def _flat(self, term: str) -> str:
+        """The term, or the product that stands for it where that keeps the order of factors."""
+        return term
+
+    def _as_product(self, term: str) -> str:
+        letters = arguments_of(term) if term.startswith(WORD + "[") else []
+        heads = (head_of(letter) or letter for letter in letters)
+        return "*".join(letters) if letters and not any(map(self.origin.commutes, heads)) else term
+
+    def _prepare(self) -> None:
+        """Reserve the target's own names, and add to the pieces."""
+
+    def _after_legal_names(self) -> None:
+        """Let further legal names claim themselves."""
 
     def _wish(self, name: str) -> str:
         return name.removesuffix("[")
@@ -120,19 +176,41 @@ class Spelling:
 
 
 class Mathematica(Spelling):
+    def left(self, rule: Rule) -> str:
+        return self.verbatim(rule.left) if rule.verbatim else super().left(rule)
+
+    def verbatim(self, text: str) -> str:
+        """Text in Mathematica's own syntax."""
+        return escaped(re.sub("[⟦⟧]", "", text))
+
+    def evaluated(self) -> list[str]:
+        """The names that are kept as they are, though Mathematica gives them a meaning."""
+        pairs = self.names.items()
+        kept = (name for name, spelled in pairs if spelled == name.removesuffix("["))
+        return [n for n in kept if n in self.plain or (n[-1] == "[" and mathematica_evaluates(n))]
+
+    def _after_legal_names(self) -> None:
+        patterns = " ".join(f"{rule.left} {rule.condition}" for rule in self.rules if rule.verbatim)
+        self._taken.update(FORM_CONSTANTS, [ROOT], re.findall(r"[^\W_]+", patterns))
+
     def _wish(self, name: str) -> str:
         name = name.removesuffix("[")
         if name[0] in '"]':
             return escaped(name)
-        name = unquoted({"i_": "I", "pi_": "Pi"}.get(name, name))
+        name = unquoted(name)
         word = r"(?:[A-Za-z$]|\\\[[A-Za-z]+\])(?:[A-Za-z0-9$]|\\\[[A-Za-z]+\])*"
         is_legal = re.fullmatch(f"{word}(?:`{word})*", escaped(name))
         return escaped(name) if is_legal else plain_letters(name)
 
     def _claim(self, name: str, wish: str) -> str:
+        bracket = "[" * name.endswith("[")
+        # A name that was not meant as Mathematica's must not become one of its own.
+        is_kept = wish + bracket == name
+        if (self.origin.program or not is_kept) and mathematica_evaluates(wish + bracket):
+            return self._unused(wish + "v2")
         # One name may be a symbol and a head.
-        twin = name[:-1] if name.endswith("[") else name + "["
-        return self.names.get(twin) or self._unused(wish)
+        twin = self.names.get(name[:-1] if bracket else name + "[")
+        return twin if twin and (twin == wish or not is_kept) else self._unused(wish)
 
     def _read(self, piece: str) -> str:
         name = self.names.get(piece)
@@ -141,99 +219,20 @@ class Mathematica(Spelling):
         return term_for(name) + "[" * piece.endswith("[")
 
 
-class Form(Spelling):
-    """For lists, strings and ``f[a][b]``, FORM gets ``List(...)``, symbols and ``f(a,Of,b)``."""
-
-    _BUILT_IN = r"(?:i|pi)_|(?:sqrt|ln|sin|cos|tan|li2|fac|binom|theta|delta|[deg]|g[567i])_\["
-    _punctuation: ClassVar[dict[str, str]] = {"]": ")", "{": "List(", "}": ")"}
-
-    def __init__(self, layout: Layout, variables: Sequence[str], partial: bool = False) -> None:
-        texts = [*map(term_for, variables)]
-        for path, leaf in layout.sums():
-            texts += [rule.left for rule in self._spelled_rules(path)]
-            texts += [term for basis, _ in leaf.terms for term, _ in basis]
-        text = " ".join(dict.fromkeys(texts))
-        # A name that is a variable itself cannot be a vector.
-        pairs = [pair for pair in re.findall(_DOT_PRODUCT, text) if set(pair).isdisjoint(variables)]
-        self._dot_products = {f"⟦{left}.{right}⟧" for left, right in pairs}
-        self._vectors = dict.fromkeys(name for pair in pairs for name in pair)
-        self._reserved = ("num", "den", "rat", "List", "Tuple", *self._vectors)
-        tensors = "|".join(["[deg]_", *self._vectors])
-        slots = " ".join(re.findall(rf"\b(?:{tensors})\[([\w, ]*)\]", text))
-        self._indices = set(re.findall(NAME, slots)).difference(variables)
-        super().__init__(layout, variables, partial)
-
-    def declarations(self, tables: Collection[str]) -> Iterator[str]:
-        """For all names but those of FORM itself, and the heads of `tables`."""
-        kinds = {
-            "Symbols": [],
-            "Vectors": [*self._vectors],
-            "Indices": [],
-            "CFunctions": ["num", "den"],
-        }
-        for name, spelled in self.names.items():
-            if self._is_kept(name) or (name[:-1] in tables and name[-1] == "["):
-                continue
-            is_head = name.endswith("[") and name != _APPLIED
-            kind = "CFunctions" if is_head else "Indices" if name in self._indices else "Symbols"
-            kinds[kind].append(spelled)
-        kinds["CFunctions"] += ["List"] * self.has_lists
-        return (f"{kind} {', '.join(names)};\n" for kind, names in kinds.items() if names)
-
-    def targets(self, layout: Layout) -> Iterator[tuple[Rule | None, str]]:
-        """For each sum, the rule that it is the right side of, or else a name to define."""
-        for path, _ in layout.sums():
-            rules = self._spelled_rules(path)
-            if rules:
-                yield rules[0], ""
-                continue
-            label = path_label(path)
-            if not any(isinstance(step, Rule) for step in path):
-                label = "result" + label
-            name = unquoted(label) if re.fullmatch(r"⟦\[.*\]⟧", label) else ""
-            yield None, self._unused(name or plain_letters(label.replace(",", "x")))
-
-    def keys(self, layout: Layout) -> Iterator[str]:
-        for rule, name in self.targets(layout):
-            yield self.read_back(rule.left, patterns=True) if rule else quoted(name)
-
-    def _spelled_rules(self, path: Path) -> list[Rule]:
-        rule = path[-1] if path else None
-        if not isinstance(rule, Rule) or rule.keyword.startswith(("L", "l", "G", "g")):
-            return []
-        return [rule] if rule.operator == "->" or not re.fullmatch(NAME, rule.left) else []
+class Kira(Mathematica):
+    """Kira's names may have underscores, and none of them has a meaning of its own."""
 
     def _wish(self, name: str) -> str:
-        if name == _APPLIED:
-            return "Of"
-        wish = unquoted(name.removesuffix("["))
-        is_legal = self._is_kept(name) or re.fullmatch(r"\[[-+*/^(),.A-Za-z0-9]+\]", wish)
-        return wish if is_legal else plain_letters(wish)
-
-    def _is_kept(self, name: str) -> bool:
-        """Whether FORM knows this name once the vectors are declared."""
-        if name in self._dot_products or name.removesuffix("[") in self._vectors:
-            return True
-        return bool(re.fullmatch(self._BUILT_IN, name))
+        bare = unquoted(name.removesuffix("["))
+        return (
+            bare if re.fullmatch(r"[A-Za-z]\w*[A-Za-z0-9]", bare, re.ASCII) else super()._wish(name)
+        )
 
     def _claim(self, name: str, wish: str) -> str:
-        if self._is_kept(name):
-            return wish
-        return self._unused(wish if wish not in self._taken else plain_letters(wish))
+        return self.names.get(name[:-1] if name.endswith("[") else name + "[") or self._unused(wish)
 
-    def _written(self, piece: str) -> str:
-        if piece == _APPLIED:
-            return f",{self.names[piece]},"
-        if piece in self.names:
-            return self.names[piece] + "(" * piece.endswith("[")
-        return super()._written(piece)
-
-    def _read(self, piece: str) -> str:
-        if piece == _APPLIED:
-            return f", {self.names[piece]}, "
-        if piece in self.names:
-            return quoted(self.names[piece]) + "[" * piece.endswith("[")
-        return super()._read(piece)
+    def _after_legal_names(self) -> None:
+        self._taken.update(["I", "Pi", ROOT])
 
 
 class Sympy(Spelling):
@@ -249,8 +248,11 @@ class Sympy(Spelling):
     }
     FREE = r"[a-z]|(?!hn)[a-z]{1,2}[0-9]+|m[A-Za-z][0-9]*|eps?|epsilon"
 
-    def left(self, term: str) -> str:
-        return self.term(term)
+    def left(self, rule: Rule) -> str:
+        return self.term(rule.left)
+
+    def changes(self) -> list[tuple[str, str]]:
+        return []
 
     def chain(self, operands: list[str], operator: str) -> str:
         while len(operands) > _SYMPY_CHAIN:
@@ -270,17 +272,47 @@ class Sympy(Spelling):
             blocks.append(f"{block}*10**{len(digits) - stop}" if stop < len(digits) else block)
         return f"({self.chain(blocks[::-1], ' + ')})"
 
+    @cached_property
+    def _own_names(self) -> dict[str, str]:
+        """The pieces that are sympy's own: they were written bare in text that it would read."""
+        own = {name: SYMPY_CONSTANTS[name] for name in SYMPY_CONSTANTS if self.is_built_in(name)}
+        own |= {name: name for name in SYMPY_NUMBERS & self.origin.known}
+        heads = [head for head in self.origin.known if head + "[" in self.pieces and head != ROOT]
+        if heads:
+            import sympy
+
+            functions = {**vars(sympy.functions), "O": sympy.O, "Order": sympy.O}
+            for head in filter(lambda head: callable(functions.get(head)), heads):
+                calls = (term for term in self.terms if head_of(term) == head)
+                allowed = getattr(functions[head], "nargs", None) or (1, 2, 3)
+                if all(len(arguments_of(call)) in allowed for call in calls):
+                    own[head + "["] = head + "("
+        return own | {ROOT + "[": "sqrt("}
+
+    def _flat(self, term: str) -> str:
+        return self._as_product(term)
+
     def _written(self, piece: str) -> str:
-        if piece == _APPLIED:
+        if piece == APPLIED:
             return ", Symbol('applied to'), "
         if piece.isdecimal():
             return self.arithmetic(piece)
         if not re.match(f'{NAME}|"', piece):
             return self._punctuation.get(piece, piece)
-        if re.fullmatch(self.FREE, piece):
+        if piece in self._own_names:
+            return self._own_names[piece]
+        name = piece.removesuffix("[")
+        commutes = self.origin.commutes(name)
+        if commutes and re.fullmatch(self.FREE, piece):
             return piece
-        name = python_string(unquoted(piece.removesuffix("[")))
+        name = python_string(unquoted(name)) + ("" if commutes else ", commutative=False")
         return f"Function({name})(" if piece.endswith("[") else f"Symbol({name})"
 
     def _read(self, piece: str) -> str:
-        return ", ⟦applied to⟧, " if piece == _APPLIED else super()._read(piece)
+        if piece == APPLIED:
+            return ", ⟦applied to⟧, "
+        if piece not in self.names or self.is_built_in(piece):
+            return super()._read(piece)
+        if piece.endswith("["):
+            return wrapped_name("Function", unquoted(piece[:-1])) + "["
+        return wrapped_name("Symbol", unquoted(piece))

@@ -4,18 +4,21 @@ from __future__ import annotations
 
 import os
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from scalingrec.errors import InputError
-from scalingrec.syntax.carried import head_of
+from scalingrec.syntax.carried import head_of, is_root
 from scalingrec.syntax.formats.json_format import write_json
 from scalingrec.syntax.formats.kira import INTEGRAL, WEIGHT
-from scalingrec.syntax.layout import Item, Layout, List, Rule, Sum
+from scalingrec.syntax.layout import Basis, Item, Layout, List, Rule, Sum
 from scalingrec.syntax.names import escaped, unquoted
-from scalingrec.syntax.source import FileName
+from scalingrec.syntax.source import FileName, brief
+from scalingrec.syntax.vocabulary import IMAGINARY
+from scalingrec.syntax.writing.form_spelling import Form
 from scalingrec.syntax.writing.printing import FormPrinter, Printer
-from scalingrec.syntax.writing.spelling import Form, Mathematica, Sympy
+from scalingrec.syntax.writing.spelling import PATTERN, Kira, Mathematica, Spelling, Sympy
 
 if TYPE_CHECKING:
     from scalingrec.function import Factored
@@ -28,6 +31,10 @@ _SUFFIXES = {
     "kira": (".kira",),
 }
 FORMATS = tuple(_SUFFIXES)
+_TITLES = {"mathematica": "Mathematica", "form": "FORM", "sympy": "sympy", "kira": "Kira"}
+_SPELLINGS = {"mathematica": Mathematica, "form": Form, "sympy": Sympy, "kira": Kira}
+# FORM needs about 10 kB for each of the rules that act together, and has 40 MB unless told.
+_FORM_RULES_AT_ONCE, _FORM_BYTES_A_RULE = 2000, 20_000
 
 
 def format_for(path: FileName) -> str | None:
@@ -38,20 +45,59 @@ def format_for(path: FileName) -> str | None:
 
 def check_format(layout: Layout, variables: Sequence[str], format: str) -> list[str]:
     """Notes on what `write` will change for this format. InputError if it cannot write it."""
+    check_writable(layout, format)
+    notes = [] if format == "form" else list(layout.origin.losses)
+    if format == "json":
+        return notes
+    spelling = _SPELLINGS[format](layout, variables)
+    if changes := ", ".join(f"{old} as {new}" for old, new in spelling.changes()):
+        notes.append(f"names that {_TITLES[format]} cannot keep are changed: it gets {changes}")
+    if format == "mathematica" and isinstance(spelling, Mathematica) and spelling.evaluated():
+        names = ", ".join(name.replace("[", "[...]") for name in spelling.evaluated())
+        notes.append(
+            f"written as given, though Mathematica has a meaning of its own for it: {names}"
+        )
+    if format == "sympy" and PATTERN in spelling.pieces:
+        notes.append("sympy's dictionaries have no patterns: x_ in a key is a plain symbol")
+    if format != "form" and (names := ", ".join(_with_properties(spelling))):
+        notes.append(f"only FORM's format keeps what was declared of {brief(names)}")
+    return notes
+
+
+def _with_properties(spelling: Spelling) -> Iterator[str]:
+    """The names that FORM sums over as indices, or that have a symmetry."""
+    for name in dict.fromkeys(name.removesuffix("[") for name in spelling.names):
+        kind, options = spelling.origin.declaration(name) or ("", "")
+        if kind == "Indices" or (kind.endswith(("Functions", "Tensors")) and "(" in options):
+            yield unquoted(name)
+
+
+def check_writable(layout: Layout, format: str) -> None:
+    """Raise InputError if this format cannot hold the layout with its meaning."""
     if format not in FORMATS:
         raise InputError(f"unknown format {format!r}: choose from {', '.join(FORMATS)}")
+    if layout.origin.obstacle and format != "form":
+        raise InputError(f"{layout.origin.obstacle}: choose --format form")
+    for rule in layout.rules():
+        if rule.verbatim and format not in (rule.verbatim, "json"):
+            raise InputError(
+                f"the pattern {brief(rule.label)} is {_TITLES[rule.verbatim]}'s own, and is not "
+                f"translated for {_TITLES[format]}: choose --format {rule.verbatim}"
+            )
     for path, leaf in layout.sums() if format == "kira" else ():
-        bases = [basis for basis, _ in leaf.terms]
-        rule = path[-1] if path else None
-        if not isinstance(rule, Rule) or not all(
+        last = path[-1] if path else None
+        if not isinstance(last, Rule) or not all(
             len(basis) == 1 and basis[0][1] == 1 and re.fullmatch(INTEGRAL, basis[0][0])
-            for basis in [((rule.left, 1),), *bases]
+            for basis in [((last.left, 1),), *(_without_roots(basis) for basis, _ in leaf.terms)]
         ):
             raise InputError(
                 "Kira's format holds only rules from an integral to a sum of integrals "
                 "with coefficients: choose another format"
             )
-    return []
+
+
+def _without_roots(basis: Basis) -> Basis:
+    return tuple(pair for pair in basis if pair[0] != IMAGINARY and not is_root(pair[0]))
 
 
 def write(
@@ -62,13 +108,13 @@ def write(
     expand: bool = False,
 ) -> Iterator[str]:
     """The pieces of a file that ends with a line break. None stands for an unfinished output."""
-    check_format(layout, variables, format)
+    check_writable(layout, format)
     if format == "json":
         return write_json(layout, variables, functions, expand)
     partial = any(function is None for function in functions)
-    if format == "form":
-        return _form(layout, Form(layout, variables, partial), functions, expand)
-    spelling = (Sympy if format == "sympy" else Mathematica)(layout, variables, partial)
+    spelling = _SPELLINGS[format](layout, variables, partial)
+    if isinstance(spelling, Form):
+        return _form(layout, spelling, functions, expand)
     writer = {"mathematica": _mathematica, "sympy": _sympy, "kira": _kira}[format]
     return writer(layout, Printer(spelling, functions, expand))
 
@@ -96,9 +142,11 @@ def _nested(item: Item, printer: Printer, depth: int, keyed: bool = False) -> It
         yield printer.sum(item, " +\n" + " " * (depth + 2) if depth else " + ")
     elif isinstance(item, Rule):
         opening, closing = "{}" if python and not keyed else ("", "")
-        operator = ": " if python else f" {item.operator} "
-        yield opening + printer.spelling.left(item.left) + operator
+        operator = ": " if python else " :> " if item.delayed else f" {item.operator} "
+        yield opening + printer.spelling.left(item) + operator
         yield from _nested(item.right, printer, depth)
+        if item.condition and isinstance(printer.spelling, Mathematica):
+            yield f" /; {printer.spelling.verbatim(item.condition)}"
         yield closing
     else:
         lefts = {entry.left for entry in item.items if isinstance(entry, Rule)}
@@ -117,35 +165,40 @@ def _form(
     layout: Layout, spelling: Form, functions: Sequence[Factored | None], expand: bool
 ) -> Iterator[str]:
     printer = FormPrinter(spelling, functions, expand)
-    targets = list(spelling.targets(layout))
-    yield from (f"* {remark}\n" for remark in _form_remarks(printer, functions))
+    targets = spelling.targets
+    yield from (f"* {remark}\n" for remark in _form_remarks(printer, spelling, functions))
     # FORM takes declarations only at the start of a module.
     yield ".sort\n"
     tables = {head_of(rule.left) for rule, _ in targets if rule and rule.keyword.lower() == "fill"}
     yield from spelling.declarations(tables)
     after_rule = False
     for (path, leaf), (rule, name) in zip(layout.sums(), targets, strict=True):
-        keyword = next((step.keyword for step in path if isinstance(step, Rule)), "")
         if rule:
-            yield f"{keyword or 'id'} {spelling.left(rule.left)} = "
+            keyword = rule.keyword if after_rule or rule.keyword != "al" else ""
+            yield f"{keyword or 'id'} {spelling.left(rule)} = "
         else:
+            keyword = next((step.keyword for step in path if isinstance(step, Rule)), "")
             yield ".sort\n" * after_rule + f"{keyword or 'Local'} {name} = "
         after_rule = rule is not None
         yield printer.sum(leaf, "\n  + ") + ";\n"
 
 
-def _form_remarks(printer: FormPrinter, functions: Sequence[Factored | None]) -> Iterator[str]:
+def _form_remarks(
+    printer: FormPrinter, spelling: Form, functions: Sequence[Factored | None]
+) -> Iterator[str]:
     finished = [function for function in functions if function is not None]
     if len(finished) < len(functions):
         yield "A partial result: Missing(Unfinished) stands for what was not finished."
     if finished and finished[0].modulus:
         yield f"The coefficients are residues modulo {finished[0].modulus}."
-    for name, spelled in printer.spelling.names.items():
-        original = unquoted(name.removesuffix("["))
-        if spelled != original and name != "][":
-            yield f"{spelled} stands for {escaped(original)}"
-    if size := printer.term_size():
-        yield f"A denominator is long: start the main program with  #: MaxTermSize {size}"
+    for original, spelled in Spelling.changes(spelling):
+        yield f"{spelled} stands for {escaped(original)}"
+    together = sum(rule.keyword == "al" for rule in spelling.rules)
+    if together > _FORM_RULES_AT_ONCE:
+        size = _FORM_BYTES_A_RULE * together
+        yield f"Many rules act at once: start the main program with  #: WorkSpace {size}"
+    if words := printer.term_size():
+        yield f"A denominator is long: start the main program with  #: MaxTermSize {words}"
 
 
 def _kira(layout: Layout, printer: Printer) -> Iterator[str]:
@@ -156,6 +209,13 @@ def _kira(layout: Layout, printer: Printer) -> Iterator[str]:
     for path, leaf in layout.sums():
         assert isinstance(path[-1], Rule)
         yield f"{integral(path[-1].left)}*(-1)\n"
-        for basis, coefficient in printer.terms(leaf):
-            yield f"{integral(basis[0][0])}*({coefficient.replace(' ', '')})\n"
+        # An integral has one line, so the roots go back into its coefficient.
+        coefficients: dict[str, list[tuple[Basis, int]]] = defaultdict(list)
+        for basis, output in leaf.terms:
+            [master] = _without_roots(basis)
+            coefficients[master[0]].append((tuple(p for p in basis if p != master), output))
+        for term, parts in coefficients.items():
+            coefficient = printer.sum(Sum(tuple(parts)), "+")
+            if coefficient != "0":
+                yield f"{integral(term)}*({coefficient.replace(' ', '')})\n"
         yield "\n"
