@@ -181,7 +181,7 @@ def inert_term(name: str) -> str:
     term = read_symbol(name) or quoted(name)
     acts = _has_arithmetic(term) or any(
         mathematica_evaluates(piece)
-        or re.fullmatch(rf"(?:{SPECIAL}|.*_|.*`.*)\[|⟦\$[A-Z].*", piece)
+        or re.fullmatch(rf"(?:(?=[A-Z])(?:{SPECIAL})|.*_|.*`.*)\[|⟦\$[A-Z].*", piece)
         for piece in PIECE.findall(term)
     )
     if not acts:

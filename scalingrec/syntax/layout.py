@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -10,6 +11,8 @@ from typing import NamedTuple
 
 from scalingrec.syntax.carried import head_of, inert_term
 from scalingrec.syntax.origin import EVALUATOR, Origin
+
+_WILDCARD = r"[^\W_]_(?![\w\[])"
 
 # A product of powers of terms; the empty one is 1.
 Basis = tuple[tuple[str, int], ...]
@@ -37,6 +40,10 @@ class Rule:
     verbatim: str = ""
     condition: str = ""  # what follows Mathematica's /; after the right side
     delayed: bool = False  # whether Mathematica's :> must stand for the operator
+
+    @property
+    def has_pattern(self) -> bool:
+        return bool(self.verbatim or ("_" in self.left and re.search(_WILDCARD, self.left)))
 
     @property
     def label(self) -> str:

@@ -11,6 +11,7 @@ from functools import cache
 PLAIN_NAME = r"[^\W\d][\w$`]*+"
 NAME = rf"(?:{PLAIN_NAME}|⟦[^⟦⟧\n]*+⟧)"
 FORM_NAME = r"\[(?<!\w\[)[^\[\]\n]*+\]"  # such as [d-4]
+DOT_PRODUCT = r"⟦([^\W\d_][^\W_]*+)\.([^\W\d_][^\W_]*+)⟧"
 STRING = r'"[^"]*+"'
 
 _ALPHABET = (

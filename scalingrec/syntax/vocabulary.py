@@ -41,6 +41,11 @@ SPECIAL = (
     r"|Hypergeometric\w+|Appell\w+|ExpIntegral\w+|Legendre[PQ]|GegenbauerC|ProductLog|HurwitzZeta"
     r"|UnitStep|HeavisideTheta|DiracDelta|KroneckerDelta|(?:ln|li2|lin|fac|invfac|binom|mzv)_"
 )
+# Those of them that take several integers. With any other head, such a call is an integral.
+OF_SEVERAL_NUMBERS = (
+    r"(?i:poly(?:log|gamma)|zeta|binom(?:ial|_)|pochhammer|harmonic\w*|bessel.|[hg]pl|mzv_?|lin_"
+    r"|hyper\w*)|Root|Surd"
+)
 # These are functions, unless they have indices or are symbols elsewhere.
 GREEK_FUNCTIONS = r"gamma|[Bb]eta|[Pp]si"
 

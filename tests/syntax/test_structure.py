@@ -55,7 +55,7 @@ FIRE_TABLE = """{{{31,{{11,"(d-2)/
         ("\ta\t+b\n\tc\td\n", "{{a, b}, {c, d}}"),
         ("alpha beta\nmass\n2 mtsq", "{alpha*beta, mass, 2*mtsq}"),
         ("x*den[1] + den[k+p]", "den[1]*(x) + den[k+p]"),
-        ("(p . q)^2/p.q + q.p", "pq + qp"),
+        ("(p . q)^2/p.q + q.p", "(p.q) + (q.p)"),
         ("Local F = p.q^2/q.p;", "F = pq"),
         ("PolyRatFun prf;\nLocal F = prf(x, 2);", "F = x/2"),
         ("a = 2 +\ng x\nb = 3;", "a = g*x + 2; b = 3;"),

@@ -104,7 +104,11 @@ def json_to_text(source: Source) -> tuple[Source, Dialect, tuple[str, ...]]:
     if data.get("partial"):
         raise source.error(0, "outputs are missing: the file is a partial result")
     try:
-        dialect = Dialect(renames={name: plain_name(name) for name in data.get("plain", ())})
+        dialect = Dialect(
+            renames={
+                name: plain_name(name) for name in FORM_CONSTANTS if name in data.get("plain", ())
+            }
+        )
         names = list(map(_variable, _list(data["variables"])))
         variables = [re.sub(*renaming(dialect.renames), name) for name in names]
         if len(set(variables)) < len(variables):

@@ -9,12 +9,19 @@ from scalingrec.syntax.origin import MATHEMATICA
 from scalingrec.syntax.reading.dialect import Dialect
 from scalingrec.syntax.source import Edit, Source
 
-_HEADS = ("Pattern", "Blank", "Condition", "Except", "Alternatives", "Optional", "Verbatim")
+_HEADS = (
+    "HoldPattern OptionsPattern Pattern PatternTest PatternSequence Blank BlankSequence "
+    "BlankNullSequence Condition Except Alternatives Optional Verbatim Repeated RepeatedNull"
+)
 _TYPES = "Integer|Rational|Real|Complex|Symbol|String|List|Plus|Times|Power"
-# Any pattern but the plain x_, which FORM has too.
-_PATTERN = re.compile(
-    rf"/;|\?|(?<!<)\|(?!>)|\.\.|_(?:[_.]|\s*+:(?![=>])|(?<![\w$⟧]_)|(?:{_TYPES})\b)"
-    rf"|\b(?:Hold|Options)?(?:{'|'.join(_HEADS)})(?:Test|Sequence|NullSequence)?\["
+# Any pattern but the plain x_, which FORM has too. Each starts with fixed text, to be found fast.
+_PATTERNS = (
+    "/;",
+    r"\?",
+    r"\|(?<!<\|)(?!>)",
+    r"\.\.",
+    rf"_(?:[_.]|\s*+:(?![=>])|(?<![\w$⟧]_)|(?:{_TYPES})\b)",
+    *(rf"{head}\[(?<!\w{head}\[)" for head in _HEADS.split()),
 )
 # In f[x_h] this is a pattern, unless it is a name elsewhere, as Kira's m_t may be.
 _TYPED = re.compile(r"[\[{,]\s*+([^\W_]++_[^\W\d_]\w*+)(?=\s*+[,\]}])")
@@ -27,13 +34,18 @@ _GOES_ON = re.compile(r"\s*+(?:[*/^&|]|->|:>|:?=)")
 _Span = tuple[int, int]
 
 
+def has_pattern(text: str) -> bool:
+    """Whether a text may hold a pattern other than the plain ``x_``."""
+    return any(re.search(pattern, text) for pattern in _PATTERNS)
+
+
 def carry_patterns(source: Source, dialect: Dialect) -> None:
     """Put a name in the place of each left side that has a pattern or a condition."""
     text = source.text
-    if not any(hint in text for hint in ("_", "/;", "?", "|", "..", *_HEADS)):
+    if "=" not in text and ">" not in text:
         return
-    typed = set(_TYPED.findall(text))
-    if not (typed or _PATTERN.search(text)):
+    typed = "_" in text and _TYPED.search(text)
+    if not (typed or has_pattern(text)):
         return
     rules = dict(_rules(text))
     uses = Counter(re.findall(r"\w++", text) if typed else ())
@@ -46,7 +58,7 @@ def carry_patterns(source: Source, dialect: Dialect) -> None:
         # Maple's names may look like patterns, but not so in a call or before an arrow.
         may_be = "[" in bare or text.startswith(("->", ":>"), stop)
         is_typed = any(not uses[word] for word in _TYPED.findall(bare))
-        if condition or (may_be and (is_typed or _PATTERN.search(bare))):
+        if condition or (may_be and (is_typed or has_pattern(bare))):
             first, last = condition or (0, 0)
             name = dialect.stand_in(MATHEMATICA, left, text[first + 2 : last])
             edits.append((stop - len(left.lstrip()), stop, name + " "))

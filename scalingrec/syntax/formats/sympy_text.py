@@ -16,7 +16,7 @@ from scalingrec.syntax.vocabulary import (
     SYMPY_NUMBERS,
 )
 
-_WRAPPED = r"\b(Symbol|Function)\('((?:[^'\\\n]|\\.)*)'((?:, *+\w++=(?:True|False))*)\)"
+_WRAPPED = r"\b(Symbol|Function)\('((?:[^'\\\n]|\\.)*)'(, *+commutative=False)?\)"
 _HIDDEN = r"⟦name ([0-9]++)⟧"
 # Bare, these would mean something to the reader.
 _TAKEN = {
@@ -48,7 +48,7 @@ def hide_names(source: Source, dialect: Dialect) -> list[str]:
             match[2],
         )
         name = wrapped_name(match[1], bare)
-        if "commutative=False" in match[3]:
+        if match[3]:
             declared[bare] = NON_COMMUTING
         if match[1] == "Symbol" and bare in (*FORM_CONSTANTS, "pi"):
             dialect.renames[bare] = name

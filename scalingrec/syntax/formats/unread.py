@@ -13,7 +13,7 @@ _KINDS = (
     ),
     (
         "one of Kira's internal SYSTEM files",
-        r"SYSTEM_.*(?<!\.kira)\.gz",
+        r"SYSTEM_[^.]*\.gz",
         rb"Eq\r?\n[0-9]+\r?\n[0-9]+\r?\n",
         "have Kira write the equations as .kira files, with its job option generate_input",
     ),
@@ -47,7 +47,13 @@ _KINDS = (
 
 def why_unread(name: str, data: bytes) -> str | None:
     """The cause of the refusal, if a file with this name and these contents is one of them."""
+    # Whatever a file is called, a first line with an integral times something is ours to read.
+    name = (
+        ""
+        if re.match(rb"\s*+(?:[0-9]++|\w++\[[-0-9, ]++\]) *+\*", data)
+        else os.path.basename(name)
+    )
     for kind, pattern, start, advice in _KINDS:
-        if re.match(start, data) or re.fullmatch(pattern, os.path.basename(name)):
+        if re.match(start, data) or re.fullmatch(pattern, name):
             return f"this is {kind}, which is not read: {advice}"
     return None

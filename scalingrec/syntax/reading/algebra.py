@@ -1,12 +1,13 @@
 """The little that the reader must know of the values of a graph's nodes."""
 
+import re
 from collections.abc import Callable, Container, Iterable
 from fractions import Fraction
 from random import Random
 
 from scalingrec.graph import ONE, SUM, VARIABLE, Graph
 from scalingrec.syntax.carried import Malformed, normal_form
-from scalingrec.syntax.names import to_digits
+from scalingrec.syntax.names import DOT_PRODUCT, to_digits
 
 _LONGEST_TERM = 1_000_000  # characters; a term is written out again wherever it is a factor
 
@@ -155,7 +156,7 @@ def as_term(graph: Graph, root: int) -> str:
     for node in reached(graph, [root]):
         operands = graph.operands[node]
         if graph.kinds[node] == VARIABLE:
-            text, binding = operands, _ATOM
+            text, binding = operands, _POWER if re.fullmatch(DOT_PRODUCT, operands) else _ATOM
         elif graph.kinds[node] == SUM:
             text = "".join(term(*pair) for pair in operands).removeprefix("+") or "0"
             binding = _SUM if len(operands) > 1 or text[0] == "-" else _PRODUCT

@@ -8,6 +8,8 @@ from scalingrec.syntax.reading.dialect import Dialect
 from scalingrec.syntax.source import Edit, Source, brief
 from scalingrec.syntax.vocabulary import GREEK_FUNCTIONS, SPECIAL
 
+# Outside Mathematica these are functions even if a space stands before their bracket.
+_SPACED = ("log", "ln", "exp", "sin", "cos", "tan", "pow")
 _POW = r"[Pp]ow(?<![\w$`][Pp]ow)\("
 # A name of this many letters, and no digits, is more often a function's than a variable's.
 _WORD_LIKE = r"[A-Za-z_]{4,}"
@@ -15,6 +17,9 @@ _WORD_LIKE = r"[A-Za-z_]{4,}"
 
 def read_roots_and_powers(source: Source) -> None:
     """Leave ``Sqrt`` for each program's square root, and ``^`` for ``pow`` of a number."""
+    if " (" in source.text and "[" not in source.text:
+        after_name = "|".join(rf"(?<=\b{name} \()" for name in _SPACED)
+        source.replace(rf" \((?:{after_name})", lambda match: "(")
     if "qrt" in source.text or "QRT" in source.text:
         root = r"(?<![\w$`])(?:sqrt[ ]*+(?=\()|(?i:sqrt_)(?=[(\[]))"
         source.replace(rf"{STRING}|⟦[^⟦⟧]*+⟧|({root})", lambda m: "Sqrt" if m[1] else m[0])

@@ -178,14 +178,17 @@ def _name_dot_products(source: Source, dialect: Dialect) -> None:
     """``p.q`` is one variable. In FORM it is ``q.p`` too, and is spelled as it was first met."""
     names: dict[tuple[str, str], str] = {}
 
+    has_square_calls = not dialect.form and re.search(r"\[(?<=\w\[)", source.text)
+
     def name(match: re.Match[str]) -> str:
         if not match[2]:
             return match[0]
         if not (names or dialect.form):
             place = source.place(match.start())
             dialect.notes.append(f"{place}: a dot product is taken as one variable")
-        if " . " in match[0] and source.text[match.end() : match.end() + 9].lstrip()[:1] == "^":
-            cause = "in Mathematica this power belongs to the second factor of the dot product"
+        is_raised = source.text[match.end() : match.end() + 9].lstrip()[:1] == "^"
+        if is_raised and (" . " in match[0] or has_square_calls):
+            cause = "in Mathematica this power belongs to the second factor: write (p.q)^2"
             raise source.error(match.end(), cause)
         spelled = names.setdefault((match[1], match[2]), quoted(f"{match[1]}.{match[2]}"))
         if dialect.form:

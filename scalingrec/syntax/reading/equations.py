@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from typing import NamedTuple
@@ -47,7 +47,13 @@ from scalingrec.syntax.reading.roots import NotComputable
 from scalingrec.syntax.reading.statements import Statements
 from scalingrec.syntax.reading.substitutions import substituting
 from scalingrec.syntax.source import TEXT, FileName, Source, brief, load
-from scalingrec.syntax.vocabulary import GREEK_FUNCTIONS, SPECIAL, SYMPY_NUMBERS, WORD
+from scalingrec.syntax.vocabulary import (
+    GREEK_FUNCTIONS,
+    OF_SEVERAL_NUMBERS,
+    SPECIAL,
+    SYMPY_NUMBERS,
+    WORD,
+)
 
 _NAME_THEM = "--vars names the variables, and leaves all else unknown"
 _MOST_ROOTS = 64  # products of roots; the solver has this many equations for each one
@@ -157,7 +163,7 @@ def _system(
             taken = [term for term in given if term[-1] == "]"]
         else:
             given = renamed(given, renames)
-            taken = [*_constants(expressions, system.origin).difference(given)]
+            taken = [*_constants(expressions, system.origin, given, in_terms).difference(given)]
             given += as_variables(taken, dialects)
         if taken:
             system.notes.append(f"taken as variables, not as unknowns: {listing(taken)}")
@@ -203,7 +209,7 @@ def _variables(expressions: Expressions, in_terms: bool, origin: Origin) -> set[
 
     With `in_terms`, as in Kira's format, the atoms are those of the coefficients alone.
     """
-    atoms, constants = candidates(expressions), _constants(expressions, origin)
+    atoms, constants = candidates(expressions), _constants(expressions, origin, None, in_terms)
     unindexed = {term for term in atoms if not _INDEXED.fullmatch(term)} | constants
     variables = {term for term in unindexed if in_terms or term[-1] not in ']"'} | constants
     if variables != unindexed and len(unindexed) < len(atoms):
@@ -212,20 +218,36 @@ def _variables(expressions: Expressions, in_terms: bool, origin: Origin) -> set[
     return variables | unindexed.intersection(under_roots(expressions))
 
 
-def _constants(expressions: Expressions, origin: Origin) -> set[str]:
-    """``Pi``, ``Zeta[3]``, ``Log[x]`` and the like, which no one solves for."""
+def _constants(
+    expressions: Expressions, origin: Origin, others: Container[str] | None, in_terms: bool
+) -> set[str]:
+    """``Pi``, ``Zeta[3]``, ``Log[x]`` and the like, which no one solves for.
+
+    `others` are the variables, or None if they are the plain symbols.
+    """
 
     def is_constant(term: str) -> bool:
-        head, indexed = head_of(term), _INDEXED.fullmatch(term)
+        head = head_of(term)
         if not head:
             return term in ("Pi", "E") or term in SYMPY_NUMBERS
-        if indexed and indexed[3].count(",") > 1:  # so many indices make an integral
+        if not is_function(head):
             return False
-        is_greek = re.fullmatch(GREEK_FUNCTIONS, head) and (not indexed or head in origin.known)
-        return bool(is_greek or special(head))
+        indexed = _INDEXED.fullmatch(term)
+        if indexed and "," in term:
+            return bool(re.fullmatch(OF_SEVERAL_NUMBERS, head))
+        is_doubtful = head in ("O", "Order") or re.fullmatch(GREEK_FUNCTIONS, head)
+        return not (indexed and is_doubtful) or head in origin.known - {"O"}
 
-    special = cache(re.compile(SPECIAL).fullmatch)
-    return set(filter(is_constant, candidates(expressions)))
+    is_function = cache(re.compile(f"{SPECIAL}|{GREEK_FUNCTIONS}").fullmatch)
+    atoms = candidates(expressions)
+    constants = set(filter(is_constant, atoms))
+    # A system in Gamma[1] and Gamma[2] alone can only mean these for its unknowns.
+    indexed = set(filter(_INDEXED.fullmatch, constants))
+    rest = (
+        t for t in atoms.keys() - constants if (head_of(t) if others is None else t not in others)
+    )
+    is_family = len(indexed) > 1 and len(set(map(head_of, indexed))) == 1 and not any(rest)
+    return constants - indexed if is_family and not in_terms else constants
 
 
 def _files(paths: Iterable[FileName]) -> Iterator[FileName]:
@@ -266,7 +288,7 @@ def _equations(
             if any(isinstance(step, Rule) and step.operator == "->" for step in path[:-1]):
                 raise leaf.tokens.error(leaf.start, "a rule in a system cannot give a list")
             if path and isinstance(rule := path[-1], Rule):
-                if rule.verbatim or re.search(r"[^\W_]_(?![\w\[])", rule.left):
+                if rule.has_pattern:
                     cause = "a rule with a pattern is no equation: write each one out, with '=='"
                     raise leaf.tokens.error(leaf.start - 1, cause)
                 if rule.operator != "->" or not _INDEXED.fullmatch(rule.left):

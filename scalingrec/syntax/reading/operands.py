@@ -5,11 +5,11 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
 from typing import TypeVar
 
-from scalingrec.graph import ONE, ZERO, Graph
+from scalingrec.graph import ONE, VARIABLE, ZERO, Graph
 from scalingrec.syntax.carried import Malformed, head_of, normal_form
 from scalingrec.syntax.names import NAME, to_integer, unquoted
 from scalingrec.syntax.origin import Origin
-from scalingrec.syntax.reading.algebra import as_term
+from scalingrec.syntax.reading.algebra import as_term, reached
 from scalingrec.syntax.reading.words import Words
 from scalingrec.syntax.source import brief
 from scalingrec.syntax.vocabulary import CONSTANTS_FROM_FORM, ROOT, WORD
@@ -23,6 +23,7 @@ T = TypeVar("T")
 _NOT_NUMBERS = {"Indeterminate", "ComplexInfinity", "Infinity", "DirectedInfinity"}
 _NOT_NUMBERS |= {"$Failed", "$Aborted"}
 _NOT_ARITHMETIC = {"Plus", "Times", "Power", "Rational", "SeriesData", "SparseArray", "Association"}
+_NOT_ARITHMETIC |= {"Equal", "Rule", "RuleDelayed"}
 
 
 class Cache(dict[str, T]):
@@ -86,6 +87,12 @@ class Operands:
         if is_needed:
             self._definitions, self.replacements, self._assigned = saved
             self._forget()
+
+    def depends(self, name: str, symbols: Collection[str]) -> bool:
+        """Whether a name has been given a value that holds one of these symbols."""
+        nodes = reached(self.graph, [self._definitions[name]]) if name in self._definitions else []
+        terms = (self.graph.operands[node] for node in nodes if self.graph.kinds[node] == VARIABLE)
+        return any(word in symbols for term in terms for word in re.findall(NAME, term))
 
     def carried(self, text: str) -> str:
         """The normal form of a text, with the values of names put into its arguments."""

@@ -19,10 +19,10 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from fractions import Fraction
 from functools import cache
-from math import isqrt, prod
+from math import prod
 from random import Random
 
-from scalingrec.graph import ONE, SUM, VARIABLE, ZERO, Graph
+from scalingrec.graph import ONE, SUM, VARIABLE, Graph
 from scalingrec.syntax.layout import Basis
 from scalingrec.syntax.names import to_digits
 from scalingrec.syntax.reading.algebra import Witnesses, ZeroTest, exact_value, reached
@@ -33,7 +33,7 @@ Element = dict[int, int]
 
 _STEPS_PER_NODE, _SPARE_STEPS = 50, 1_000_000
 _FACTORED_BITS = 140  # FLINT factors any number of this length in a fraction of a second
-_SMOOTH_BITS = 24  # of the primes that are looked for in a longer one
+_SMALL = 1 << 16  # only primes below this are looked for in a longer one
 _POINT_BITS = 64
 _VALUE_BITS = 1 << 17  # a radicand with a longer value is compared with no other
 
@@ -75,6 +75,7 @@ class Roots:
         self._generators: list[int | str] = []  # -1, a prime, or the term of a root
         self._squares: list[Element] = []
         self._elements: dict[int, Element] = {}
+        self._has_started = False
         self._inverses: dict[int, Element] = {}
         self._overlaps: dict[tuple[int, int], Element] = {}
         # Radicands that are positive multiples of one another have one key.
@@ -101,8 +102,10 @@ class Roots:
         """A product of roots as it is written: ``I``, the root of one number, and the others."""
         chosen = [generator for k, generator in enumerate(self._generators) if bits >> k & 1]
         numbers = sorted(n for n in chosen if isinstance(n, int) and n > 0)
-        if numbers and prod(numbers).bit_length() <= _FACTORED_BITS:
-            numbers = [prod(numbers)]
+        # Two large factors stay apart, if their product could not be factored when it is read.
+        is_long = prod(numbers).bit_length() > _FACTORED_BITS
+        apart = [n for n in numbers[:-1] if n > _SMALL and is_long]
+        numbers = [*apart, prod(numbers) // prod(apart)] if numbers else []
         unit = f"{ROOT}[-1]" if IMAGINARY in self._variables else IMAGINARY
         terms = [unit] * (-1 in chosen) + [f"{ROOT}[{to_digits(n)}]" for n in numbers]
         return tuple((term, 1) for term in terms + [g for g in chosen if isinstance(g, str)])
@@ -170,9 +173,9 @@ class Roots:
         graph, elements, witness = self._graph, self._elements, self._witness
         if root not in witness:
             return {0: root}
-        if not elements:
+        if not self._has_started:
+            self._has_started = True
             # In this order the simplest root of each class stands for it.
-            elements[ZERO] = {}
             for atom in self.atoms:
                 is_unit = atom not in self._radicands
                 elements[atom] = self._number_root(Fraction(-1)) if is_unit else self._root(atom)
@@ -265,18 +268,17 @@ def _factors(number: int) -> list[tuple[int, int]]:
     >>> _factors(-12)
     [(-1, 1), (2, 2), (3, 1)]
     """
-    factors = [(-1, 1)] * (number < 0)
-    if abs(number) == 1:
+    factors, rest, prime = [(-1, 1)] * (number < 0), abs(number), 2
+    if rest == 1:
         return factors
     import flint
+    import gmpy2
 
-    rest = flint.fmpz(abs(number))
-    if rest.bit_length() > _FACTORED_BITS:
-        for prime, power in rest.factor_smooth(_SMOOTH_BITS):
-            if prime.bit_length() <= _SMOOTH_BITS:
-                factors.append((int(prime), int(power)))
-                rest //= prime**power
+    while rest.bit_length() > _FACTORED_BITS and prime < _SMALL:
+        rest, power = gmpy2.remove(rest, prime)
+        factors += [(int(prime), int(power))] * (power > 0)
+        prime = gmpy2.next_prime(prime)
     if rest.bit_length() <= _FACTORED_BITS:
-        return factors + sorted((int(prime), int(power)) for prime, power in rest.factor())
-    root = isqrt(int(rest))
+        return factors + sorted((int(p), int(power)) for p, power in flint.fmpz(int(rest)).factor())
+    root = int(gmpy2.isqrt(rest))
     return [*factors, (root, 2) if root**2 == rest else (int(rest), 1)]

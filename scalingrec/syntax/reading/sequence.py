@@ -20,8 +20,6 @@ from scalingrec.syntax.reading.arrays import Leaf
 from scalingrec.syntax.reading.expressions import Expressions
 from scalingrec.syntax.source import brief
 
-_WILDCARD = re.compile(r"[^\W_]_(?![\w\[])")
-
 _Span = tuple[int, int]  # the first and the last of some rules
 
 
@@ -47,6 +45,10 @@ def sequenced(layout: Layout, leaves: Sequence[Leaf], expressions: Expressions) 
 
 
 def _from_statements(layout: Layout, rules: list[Rule], spans: dict[int, _Span]) -> Layout:
+    if spans and rules[0].keyword.lower() == "fill":
+        return _with_loss(
+            layout, "this table's entries use one another: apply its rules repeatedly"
+        )
     starts = (not re.match("(?i)al|idold", rule.keyword) for rule in rules)
     steps = list(accumulate(starts))
     forward = [k for k, (_, last) in spans.items() if steps[last] > steps[k]]
@@ -57,7 +59,7 @@ def _from_statements(layout: Layout, rules: list[Rule], spans: dict[int, _Span])
     cause = (
         f"FORM's id statements act one after the other, and a later one acts on what {left} gives"
     )
-    is_plain = not any(map(_has_pattern, rules)) and rules[0].keyword.lower() != "fill"
+    is_plain = not any(rule.has_pattern for rule in rules)
     if backward and is_plain:
         obstacle = f"{cause}, which no list of rules can say"
         return replace(layout, origin=replace(layout.origin, obstacle=obstacle))
@@ -66,10 +68,6 @@ def _from_statements(layout: Layout, rules: list[Rule], spans: dict[int, _Span])
 
 def _with_loss(layout: Layout, note: str) -> Layout:
     return replace(layout, origin=replace(layout.origin, losses=(*layout.origin.losses, note)))
-
-
-def _has_pattern(rule: Rule) -> bool:
-    return bool(rule.verbatim or _WILDCARD.search(rule.left))
 
 
 def _acting_on(rules: list[Rule], nodes: list[int], expressions: Expressions) -> dict[int, _Span]:
@@ -82,7 +80,7 @@ def _acting_on(rules: list[Rule], nodes: list[int], expressions: Expressions) ->
         if rule.left in atoms
     }
     idle = set(vanishing(graph, changes.values()))
-    patterned = {head_of(rule.left) for rule in rules if _has_pattern(rule)}
+    patterned = {head_of(rule.left) for rule in rules if rule.has_pattern}
     by_name, by_term = defaultdict(list), defaultdict(list)
     for k, rule in enumerate(rules):
         head = head_of(rule.left)
@@ -90,7 +88,7 @@ def _acting_on(rules: list[Rule], nodes: list[int], expressions: Expressions) ->
         is_term = is_one_call or (not rule.verbatim and read_symbol(rule.left))
         if changes.get(k) in idle:
             continue
-        if is_term and not _has_pattern(rule) and not (head and head in patterned):
+        if is_term and not rule.has_pattern and not (head and head in patterned):
             by_term[rule.left].append(k)
         else:
             for name in re.findall(NAME, rule.left):

@@ -12,23 +12,20 @@ from scalingrec.graph import ZERO
 from scalingrec.syntax.carried import MAX_DEPTH, Malformed
 from scalingrec.syntax.formats.fire import sum_of_pairs
 from scalingrec.syntax.formats.form import DEFINITION
-from scalingrec.syntax.layout import Item, Layout, List, Rule, Sum, plain
+from scalingrec.syntax.layout import Item, List, Rule, Sum, plain
 from scalingrec.syntax.names import NAME
-from scalingrec.syntax.reading.algebra import reached
 from scalingrec.syntax.reading.arrays import CLOSING, Arrays, Leaf
-from scalingrec.syntax.reading.dialect import Dialect, Verbatim
+from scalingrec.syntax.reading.dialect import Dialect
 from scalingrec.syntax.reading.expressions import Expressions
 from scalingrec.syntax.reading.line_breaks import LineBreaks
 from scalingrec.syntax.reading.operands import Value
+from scalingrec.syntax.reading.scope import Scope
 from scalingrec.syntax.reading.tokens import END, NOT_A_FUNCTION, Tokens, depth_change, parts
-from scalingrec.syntax.source import Source, brief
+from scalingrec.syntax.source import Source
 
 _ARROWS = {"->": "->", ":>": "->", ":": "->", "=": "=", ":=": ":="}
 _LONGEST_LEFT_SIDE = 500  # tokens
 _INDICES = re.compile(r"Eq\([-0-9,\s]*+\)")  # With these Eq is an integral.
-# The name in x_, x_Integer or x:_, and in FORM's x?.
-_PATTERN_NAME = r"(?<![\w?])([^\W_]++)(?:_(?![\w\[(])|\?)"
-_TYPED_PATTERN_NAME = r"(?<![\w?])([^\W_]++)(?:_|\s*+:(?![=>]))"
 
 
 class Statements(Arrays):
@@ -45,11 +42,10 @@ class Statements(Arrays):
         """Assignments do not define `fixed` names. With `equations`, ``a == b`` is ``a - b``."""
         super().__init__(Tokens(source))
         self._dialect, self._expressions = dialect, expressions
-        self._fixed, self._equations = fixed, equations
+        self._scope, self._equations = Scope(expressions, fixed), equations
         words = map(str.strip, self._items)
         self._arrows = list(compress(count(), map(_ARROWS.__contains__, words)))
-        self._noted = self._after_id = False
-        self._assigned: list[str] = []  # since FORM's last id statement was done with
+        self._noted = False
         self._lines = LineBreaks(self._tokens, dialect)
         expressions.on_wrapped_product = self._wrapped_product
 
@@ -154,69 +150,39 @@ class Statements(Arrays):
             keyword = re.sub(r"[\s,]+", ",", found[1])
             text, start = text[found.end() :], start + found.end()
             operator = "=" if keyword[0] in "lLgG" else "->"
-            self._follow_form(operator)
+            self._scope.follow_form(is_id=operator == "->")
         elif self._dialect.form and re.match(r"\w++[\s,]++[\w⟦]", text):
             raise self._not_carried_out(self._index)
-        verbatim = self._dialect.verbatim.get(text)
-        patterns = self._pattern_names(text, verbatim, start)
+        try:
+            return self._sides(text, arrow, depth, operator, keyword, written == ":>")
+        except Malformed as error:
+            raise error.at(self._source, start) from None
+
+    def _sides(
+        self, text: str, arrow: int, depth: int, operator: str, keyword: str, is_delayed: bool
+    ) -> Rule:
+        """The rule whose left side is this text. Raises Malformed for a place in that."""
+        verbatim, first = self._dialect.verbatim.get(text), len(self.leaves)
+        patterns = self._scope.patterns(text, verbatim)
         with self._expressions.shadowing(patterns):
-            left = verbatim.left if verbatim else self._left(text, start)
+            left = verbatim.left if verbatim else self._expressions.carried(text)
+            if not verbatim and left[0] in "{+-":
+                raise Malformed(0, "this cannot be the left side of a rule")
             self._index = arrow + 1
             right = self._item(depth + 1)
+            tokens = (self._items[index] for index in range(arrow, self._index))
+            if patterns:
+                nodes = [leaf.node for leaf in self.leaves[first:]]
+                self._scope.check_right_side(left, patterns, tokens, nodes)
         if isinstance(right, List) and operator == "->":
             place = Leaf(ZERO, self._tokens, arrow + 1)
             right = sum_of_pairs(left, right, self.leaves, self._expressions.graph, place)
-        # A name that was used before its assignment stays a symbol, as it was there.
         is_name = operator != "->" and not self._in_list and re.fullmatch(NAME, left)
-        is_new = left not in self._expressions.atoms and left not in self._fixed
-        if is_name and is_new and isinstance(right, Sum) and not verbatim:
-            self._expressions.assign(left, self.leaves[-1].node)
-            self._assigned.append(left)
-        delayed = written == ":>" and bool(patterns or verbatim)
+        if is_name and isinstance(right, Sum) and not verbatim:
+            self._scope.assign(left, operator, self.leaves[-1].node, tokens)
         program, _, condition = verbatim or ("", "", "")
-        if verbatim:
-            self._check_sequences(verbatim, right, start)
+        delayed = is_delayed and bool(patterns or verbatim)
         return Rule(left, operator, right, keyword, program, condition, delayed)
-
-    def _left(self, text: str, start: int) -> str:
-        try:
-            left = self._expressions.carried(text)
-        except Malformed as error:
-            raise error.at(self._source, start) from None
-        if left[0] in "{+-":
-            raise self._source.error(start, "this cannot be the left side of a rule")
-        return left
-
-    def _follow_form(self, operator: str) -> None:
-        """An expression defined after an `id` would see the earlier ones as that left them."""
-        if operator == "=" and self._after_id:
-            cause = "may have been changed by an id statement, which is not carried out here"
-            self._expressions.forbid(self._assigned, cause)
-            self._assigned = []
-        self._after_id = operator == "->"
-
-    def _pattern_names(self, text: str, verbatim: Verbatim | None, start: int) -> list[str]:
-        if verbatim is None:
-            return re.findall(_PATTERN_NAME, text) if "_" in text or "?" in text else []
-        names = re.findall(_PATTERN_NAME, verbatim.left)
-        names += re.findall(_TYPED_PATTERN_NAME, verbatim.left) * (not self._dialect.form)
-        words = set(re.findall(NAME, f"{verbatim.left} {verbatim.condition}")).difference(names)
-        for name in sorted(words.intersection(self._expressions.replacements)):
-            cause = (
-                f"--set cannot reach the {brief(name)} in this pattern, which is carried as text"
-            )
-            raise self._source.error(start, cause)
-        return names
-
-    def _check_sequences(self, verbatim: Verbatim, right: Item, start: int) -> None:
-        """The ``a`` of ``a__`` may stand for several things, so it can be an argument only."""
-        names = re.findall(r"([^\W_]++)__", verbatim.left)
-        atoms = {self._expressions.atoms[n]: n for n in names if n in self._expressions.atoms}
-        if atoms:
-            nodes = [self.leaves[leaf.terms[0][1]].node for _, leaf in Layout(right).sums()]
-            for node in atoms.keys() & reached(self._expressions.graph, nodes):
-                cause = f"{atoms[node]} is a sequence here, and arithmetic with one is not done"
-                raise self._source.error(start, cause)
 
     def _leaf(self, depth: int) -> Sum:
         first = self._index

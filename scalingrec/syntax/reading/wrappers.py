@@ -55,6 +55,9 @@ def unwrap(source: Source) -> None:
     if "Rational" in text:
         fraction = r"\bRational[\[(]\s*+(-?[0-9]++),\s*+([0-9]++)[\])]"
         source.replace(fraction, lambda match: f" ({match[1]}/{match[2]})")
+    if "Complex[" in text:
+        part = r"\s*+(\(?-?[0-9]++(?:/[0-9]++)?\)?)\s*+"
+        source.replace(rf"\bComplex\[{part},{part}\]", lambda m: f" ({m[1]}+({m[2]})*I)")
     if any(ending in text for ending in ("atrix(", "ector(", "ector[", "rray(")):
         source.replace(_MATRIX, lambda match: "Matrix(" + re.sub(r"1\s*\.\.", "", match[1]))
         source.blank(_MATRIX_OPTION)

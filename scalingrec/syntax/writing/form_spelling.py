@@ -9,12 +9,11 @@ from typing import ClassVar
 
 from scalingrec.syntax.formats.form import SPECIAL_ARGUMENT
 from scalingrec.syntax.layout import Path, Rule, path_label
-from scalingrec.syntax.names import FORM_NAME, NAME, plain_letters, quoted, unquoted
+from scalingrec.syntax.names import DOT_PRODUCT, FORM_NAME, NAME, plain_letters, quoted, unquoted
 from scalingrec.syntax.origin import FORM, Declaration
 from scalingrec.syntax.vocabulary import FORM_CONSTANTS, FORM_FUNCTIONS, ROOT, plain_name
 from scalingrec.syntax.writing.spelling import APPLIED, Spelling, is_definition
 
-_DOT_PRODUCT = r"⟦([A-Za-z][A-Za-z0-9]*)\.([A-Za-z][A-Za-z0-9]*)⟧"
 _LEGAL = r"[A-Za-z][A-Za-z0-9]*|\[[-+*/^(),.A-Za-z0-9]+\]"
 # A name in FORM's own syntax, and what shows that it is a function's.
 _IN_PATTERN = rf"{SPECIAL_ARGUMENT}|(?<![\w$])([A-Za-z]\w*+|{FORM_NAME})(?=(\??\()?)"
@@ -25,10 +24,11 @@ _KINDS = ("Symbols", "Vectors", "Indices", "CFunctions", "Functions", "Tensors",
 class Form(Spelling):
     """For lists, strings and ``f[a][b]``, FORM gets ``List(...)``, symbols and ``f(a,Of,b)``."""
 
+    program = FORM
     _punctuation: ClassVar[dict[str, str]] = {"]": ")", "{": "List(", "}": ")"}
 
     def left(self, rule: Rule) -> str:
-        if not rule.verbatim:
+        if rule.verbatim != FORM:
             return super().left(rule)
         return re.sub(_IN_PATTERN, lambda m: self.names.get(_piece(m), m[0]), rule.left)
 
@@ -59,7 +59,8 @@ class Form(Spelling):
     def targets(self) -> list[tuple[Rule | None, str]]:
         """For each sum, the rule that it is the right side of, or else a name to define."""
         targets: list[tuple[Rule | None, str]] = []
-        owned = set(self._owned)
+        # Of several values for one name, the last is the one that it keeps.
+        last = {unquoted(rule.left): rule for rule in self.layout.rules() if is_definition(rule)}
         for path, _ in self.layout.sums():
             if rules := self._spelled_rules(path):
                 targets.append((rules[0], ""))
@@ -67,8 +68,8 @@ class Form(Spelling):
             label = _label(path)
             is_formal = re.fullmatch(r"\[.*\]", label)
             wish = label if is_formal else plain_letters(label.replace(",", "x"))
-            targets.append((None, label if label in owned else self._unused(wish)))
-            owned.discard(label)
+            is_owner = label in self._owned and bool(path) and last.get(label) is path[-1]
+            targets.append((None, label if is_owner else self._unused(wish)))
         return targets
 
     def changes(self) -> list[tuple[str, str]]:
@@ -93,7 +94,7 @@ class Form(Spelling):
         return self._as_product(term)
 
     def _prepare(self) -> None:
-        patterns = " ".join(rule.left for rule in self.rules if rule.verbatim)
+        patterns = " ".join(rule.left for rule in self.rules if rule.verbatim == FORM)
         self.pieces |= {piece: None for piece in _pieces_in(patterns) if "_" not in piece[-2:]}
         # A declaration may name others: the members of a set, or the dimension of an index.
         waiting = list(self.pieces)
@@ -107,7 +108,9 @@ class Form(Spelling):
         scalars = {
             name for name in self.variables if self._declared(name) != Declaration("Vectors")
         }
-        pairs = [pair for pair in re.findall(_DOT_PRODUCT, text) if scalars.isdisjoint(pair)]
+        pairs = [
+            pair for pair in re.findall(DOT_PRODUCT, text, re.ASCII) if scalars.isdisjoint(pair)
+        ]
         self._dot_products = {f"⟦{left}.{right}⟧" for left, right in pairs}
         self._vectors = dict.fromkeys(name for pair in pairs for name in pair)
         self._taken.update(["num", "den", "rat", "List", "Tuple", *self._vectors])

@@ -34,7 +34,7 @@ class Printer:
         self, spelling: Spelling, functions: Sequence[Factored | None], expand: bool
     ) -> None:
         self.spelling, self._functions, self._expand = spelling, functions, expand
-        self._names = [spelling.term(variable) for variable in spelling.variables]
+        self._names = [spelling.base(variable) for variable in spelling.variables]
 
     def terms(self, leaf: Sum) -> list[tuple[Basis, str]]:
         """The bases of a sum, each with its coefficient, but for those whose coefficient is 0."""
@@ -45,7 +45,7 @@ class Printer:
         texts = []
         terms = self.terms(leaf)
         for basis, coefficient in terms:
-            factors = [self._power(self.spelling.term(term), power) for term, power in basis]
+            factors = [self._power(self.spelling.base(term), power) for term, power in basis]
             if not factors or coefficient != "1":
                 factors.append(f"({coefficient})" if factors or len(terms) > 1 else coefficient)
             texts.append("*".join(factors))

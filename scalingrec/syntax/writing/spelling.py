@@ -12,7 +12,8 @@ from typing import ClassVar
 from scalingrec.syntax.carried import PIECE, arguments_of, head_of, term_for
 from scalingrec.syntax.formats.sympy_text import wrapped_name
 from scalingrec.syntax.layout import Layout, Path, Rule, path_label
-from scalingrec.syntax.names import NAME, escaped, plain_letters, unquoted
+from scalingrec.syntax.names import DOT_PRODUCT, NAME, escaped, plain_letters, unquoted
+from scalingrec.syntax.origin import MATHEMATICA
 from scalingrec.syntax.vocabulary import (
     FORM_CONSTANTS,
     ROOT,
@@ -22,6 +23,7 @@ from scalingrec.syntax.vocabulary import (
     Constant,
     mathematica_evaluates,
 )
+from scalingrec.syntax.writing.translation import translated
 
 UNFINISHED = 'Missing["Unfinished"]'
 
@@ -57,6 +59,7 @@ def is_definition(rule: Rule) -> bool:
 class Spelling:
     """The reader's own spelling. A name here is a symbol, a string, or a head with its ``[``."""
 
+    program = ""  # if it has patterns of its own
     power = "^"
     _punctuation: ClassVar[dict[str, str]] = {",": ", ", PATTERN: "_"}
 
@@ -75,7 +78,7 @@ class Spelling:
         self.plain |= FORM_CONSTANTS.keys() - found & {
             r.left for r in self.rules if is_definition(r)
         }
-        lefts = " ".join(rule.left for rule in self.rules if not rule.verbatim)
+        lefts = " ".join(self._left_term(rule)[0] for rule in self.rules)
         self.pieces = found | dict.fromkeys(pieces_of(lefts, patterns=True))
         self._taken: set[str] = set()
         self._prepare()
@@ -98,7 +101,23 @@ class Spelling:
 
     def left(self, rule: Rule) -> str:
         """The left side of a rule, where ``x_`` is a pattern."""
-        return "".join(map(self._written, pieces_of(rule.left, patterns=True)))
+        term, restrictions = self._left_term(rule)
+        pieces = pieces_of(term, patterns=True)
+        return "".join(
+            self._written(piece) + (restrictions.get(before, "") if piece == PATTERN else "")
+            for before, piece in zip(["", *pieces], pieces, strict=False)
+        )
+
+    def _left_term(self, rule: Rule) -> tuple[str, dict[str, str]]:
+        """The left side unless it is written verbatim, and the restrictions of its patterns."""
+        if not rule.verbatim:
+            return rule.left, {}
+        is_foreign = self.program not in ("", rule.verbatim)
+        return (translated(rule.left, rule.verbatim) if is_foreign else None) or ("", {})
+
+    def base(self, term: str) -> str:
+        """A term where a power may follow it."""
+        return self.term(term)
 
     def chain(self, operands: list[str], operator: str) -> str:
         return operator.join(operands)
@@ -129,12 +148,17 @@ class Spelling:
         for path, _ in self.layout.sums():
             yield path_label(
                 tuple(
-                    replace(step, left=self.read_back(step.left, patterns=True))
-                    if isinstance(step, Rule) and not step.verbatim
+                    replace(step, left=self._left_read_back(step))
+                    if isinstance(step, Rule)
                     else step
                     for step in path
                 )
             )
+
+    def _left_read_back(self, rule: Rule) -> str:
+        if not rule.verbatim:
+            return self.read_back(rule.left, patterns=True)
+        return self.left(rule) if self._left_term(rule)[0] else rule.left
 
     def _spelled_rules(self, path: Path) -> list[Rule]:
         return [step for step in path if isinstance(step, Rule)]
@@ -176,8 +200,17 @@ class Spelling:
 
 
 class Mathematica(Spelling):
+    program = MATHEMATICA
+
     def left(self, rule: Rule) -> str:
-        return self.verbatim(rule.left) if rule.verbatim else super().left(rule)
+        return self.verbatim(rule.left) if rule.verbatim == MATHEMATICA else super().left(rule)
+
+    def base(self, term: str) -> str:
+        return f"({self.term(term)})" if self._is_dot(term) else self.term(term)
+
+    def _is_dot(self, name: str) -> bool:
+        """Whether this is Mathematica's own dot product, and not FORM's name for a variable."""
+        return not self.origin.program and bool(re.fullmatch(DOT_PRODUCT, name))
 
     def verbatim(self, text: str) -> str:
         """Text in Mathematica's own syntax."""
@@ -190,13 +223,15 @@ class Mathematica(Spelling):
         return [n for n in kept if n in self.plain or (n[-1] == "[" and mathematica_evaluates(n))]
 
     def _after_legal_names(self) -> None:
-        patterns = " ".join(f"{rule.left} {rule.condition}" for rule in self.rules if rule.verbatim)
+        patterns = " ".join(
+            f"{rule.left} {rule.condition}" for rule in self.rules if rule.verbatim == MATHEMATICA
+        )
         self._taken.update(FORM_CONSTANTS, [ROOT], re.findall(r"[^\W_]+", patterns))
 
     def _wish(self, name: str) -> str:
         name = name.removesuffix("[")
-        if name[0] in '"]':
-            return escaped(name)
+        if name[0] in '"]' or self._is_dot(name):
+            return escaped(unquoted(name))
         name = unquoted(name)
         word = r"(?:[A-Za-z$]|\\\[[A-Za-z]+\])(?:[A-Za-z0-9$]|\\\[[A-Za-z]+\])*"
         is_legal = re.fullmatch(f"{word}(?:`{word})*", escaped(name))
@@ -233,6 +268,9 @@ class Kira(Mathematica):
 
     def _after_legal_names(self) -> None:
         self._taken.update(["I", "Pi", ROOT])
+
+    def _is_dot(self, name: str) -> bool:
+        return False
 
 
 class Sympy(Spelling):

@@ -19,6 +19,7 @@ from scalingrec.syntax.vocabulary import IMAGINARY
 from scalingrec.syntax.writing.form_spelling import Form
 from scalingrec.syntax.writing.printing import FormPrinter, Printer
 from scalingrec.syntax.writing.spelling import PATTERN, Kira, Mathematica, Spelling, Sympy
+from scalingrec.syntax.writing.translation import translated
 
 if TYPE_CHECKING:
     from scalingrec.function import Factored
@@ -80,10 +81,15 @@ def check_writable(layout: Layout, format: str) -> None:
         raise InputError(f"{layout.origin.obstacle}: choose --format form")
     for rule in layout.rules():
         if rule.verbatim and format not in (rule.verbatim, "json"):
+            is_shared = not rule.condition and translated(rule.left, rule.verbatim)
+            if is_shared and format in ("mathematica", "form"):
+                continue
             raise InputError(
                 f"the pattern {brief(rule.label)} is {_TITLES[rule.verbatim]}'s own, and is not "
                 f"translated for {_TITLES[format]}: choose --format {rule.verbatim}"
             )
+    if format == "form":
+        _check_definitions(layout)
     for path, leaf in layout.sums() if format == "kira" else ():
         last = path[-1] if path else None
         if not isinstance(last, Rule) or not all(
@@ -94,6 +100,20 @@ def check_writable(layout: Layout, format: str) -> None:
                 "Kira's format holds only rules from an integral to a sum of integrals "
                 "with coefficients: choose another format"
             )
+
+
+def _check_definitions(layout: Layout) -> None:
+    """Of Mathematica's definitions the most special and the last holds; of FORM's ids the first."""
+    earlier: set[str] = set()  # left sides, and the heads of those with a pattern
+    for rule in layout.rules():
+        head = head_of(rule.left)
+        if rule.operator != "->" and head and not rule.keyword:
+            if rule.left in earlier or (head in earlier and not rule.has_pattern):
+                raise InputError(
+                    f"the definition of {brief(rule.left)} overrides an earlier one, which no id "
+                    "statement does: put it first, or choose another format"
+                )
+            earlier |= {rule.left, head} if rule.has_pattern else {rule.left}
 
 
 def _without_roots(basis: Basis) -> Basis:
