@@ -105,15 +105,16 @@ class _Transcriber:
             isinstance(value, sympy.Function)
             and getattr(sympy.functions, kind.__name__, None) is kind
         ):
+            self._name("Function", kind, commutes=True)
             return kind.__name__
         return "Tuple" if carried and isinstance(value, sympy.Tuple) else None
 
     def _name(self, maker: str, thing: Any, commutes: bool) -> str:
-        name = thing.name
+        name = thing.__name__ if isinstance(thing, type) else thing.name
         if not re.fullmatch(r"(?:[^\s⟦⟧]| )+", name) or (maker, name) == ("Function", "Sqrt"):
             raise InputError(f"the name {brief(name)!r} cannot be kept: choose another")
         if self._named.setdefault((maker, name), thing) != thing:
-            raise InputError(f"two things with different assumptions are named {brief(name)}")
+            raise InputError(f"two different things are named {brief(name)}")
         return f"{maker}({python_string(name)}{'' if commutes else ', commutative=False'})"
 
 

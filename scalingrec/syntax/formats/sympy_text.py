@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection
 from dataclasses import replace
+from functools import cache
 
 from scalingrec.syntax.names import PLAIN_NAME, STRING, quoted
 from scalingrec.syntax.origin import NON_COMMUTING, SYMPY
@@ -18,6 +19,10 @@ from scalingrec.syntax.vocabulary import (
 
 _WRAPPED = r"\b(Symbol|Function)\('((?:[^'\\\n]|\\.)*)'(, *+commutative=False)?\)"
 _HIDDEN = r"⟦name ([0-9]++)⟧"
+_ORDINARY = (
+    r"(?!(?:pi|sqrt|[Pp]ow|S|Integer|Rational|Add|Mul|z?oo|nan|\w*(?:atrix|ector|rray))\Z)"
+    r"[A-Za-z](?:[A-Za-z0-9_]*[A-Za-z0-9])?"
+)
 # Bare, these would mean something to the reader.
 _TAKEN = {
     "Symbol": {*FORM_CONSTANTS, *CONSTANTS_FROM_FORM, "True", "False"},
@@ -35,29 +40,34 @@ def wrapped_name(maker: str, name: str) -> str:
 
 
 def hide_names(source: Source, dialect: Dialect) -> list[str]:
-    """Put numbered names in the place of ``Symbol('...')``, whose text no cleaning must touch."""
+    """Unwrap each ``Symbol(...)``. A name that cleaning would change is hidden behind a number."""
     if "Symbol('" not in source.text and "Function('" not in source.text:
         return []
-    numbers: dict[str, int] = {}
+    hidden: list[str] = []
     declared = {}
 
-    def hidden(match: re.Match[str]) -> str:
+    @cache
+    def unwrapped(maker: str, escaped: str, does_not_commute: str | None) -> str:
         bare = re.sub(
             r"\\(?:x([0-9a-f]{2})|u([0-9a-f]{4})|U(000[0-9a-f]{5})|(.))",
             lambda escape: escape[4] or chr(int(escape[1] or escape[2] or escape[3], 16)),
-            match[2],
+            escaped,
         )
-        name = wrapped_name(match[1], bare)
-        if match[3]:
+        name = wrapped_name(maker, bare)
+        dialect.wrapped.add(bare)
+        if does_not_commute:
             declared[bare] = NON_COMMUTING
-        if match[1] == "Symbol" and bare in (*FORM_CONSTANTS, "pi"):
+        if maker == "Symbol" and bare in (*FORM_CONSTANTS, "pi"):
             dialect.renames[bare] = name
-        return f"⟦name {numbers.setdefault(name, len(numbers))}⟧"
+        if re.fullmatch(_ORDINARY, name):
+            return name
+        hidden.append(name)
+        return f"⟦name {len(hidden) - 1}⟧"
 
-    source.replace(_WRAPPED, hidden)
+    source.replace(_WRAPPED, lambda match: unwrapped(*match.groups()))
     dialect.python = True
     dialect.origin = replace(dialect.origin, program=SYMPY, declared=declared)
-    return list(numbers)
+    return hidden
 
 
 def show_names(source: Source, names: list[str]) -> None:
@@ -83,13 +93,14 @@ def clean_sympy(source: Source, symbols: Collection[str], dialect: Dialect) -> N
         dialect.renames.setdefault("pi", "Pi")
     if pi:
         source.replace(*renaming({"pi": "Pi"}))
-    heads = set(re.findall(rf"({PLAIN_NAME})\(|\w++", source.text)) - {""}
+    heads = set(re.findall(rf"\b({PLAIN_NAME})\(", source.text)) if "(" in source.text else set()
     if dialect.python:
         _read_numbers(source, heads)
     else:
         heads = {head for head in heads if re.fullmatch(f"{SPECIAL}|{GREEK_FUNCTIONS}", head)}
     numbers = {number for number in SYMPY_NUMBERS if number in source.text}
-    dialect.origin = replace(dialect.origin, known=frozenset(heads | numbers.difference(symbols)))
+    known = (heads | numbers.difference(symbols)) - dialect.wrapped
+    dialect.origin = replace(dialect.origin, known=frozenset(known))
 
 
 def _read_numbers(source: Source, heads: Collection[str]) -> None:

@@ -64,7 +64,7 @@ def clean(source: Source, symbols: Collection[str] = ()) -> Dialect:
     _read_characters(source)
     if ";" in source.text:
         clean_form(source, symbols, dialect)
-    if not (dialect.form or hidden):
+    if not (dialect.form or dialect.wrapped):
         carry_patterns(source, dialect)
     if "#" in source.text:
         source.blank(r"(?m)(?:^|(?<=[;:\s]))#(?![0-9&^]).*")
@@ -76,20 +76,21 @@ def clean(source: Source, symbols: Collection[str] = ()) -> Dialect:
             read_form_names(source, symbols, dialect)
         else:
             clean_sympy(source, symbols, dialect)
-    _read_arithmetic(source, symbols, dialect, has_products=not (dialect.form or hidden))
+    _read_arithmetic(source, symbols, dialect)
     show_names(source, hidden)
     return dialect
 
 
 def clean_piece(source: Source, renames: Mapping[str, str]) -> None:
     """Clean a name or an expression of the user's, whose names mean what they do in a file."""
-    hidden = hide_names(source, Dialect())
+    dialect = Dialect()
+    hidden = hide_names(source, dialect)
     _remove_comments(source)
     _read_characters(source)
     source.replace(*renaming(renames))
     read_form_constants(source)
     unwrap(source)
-    _read_arithmetic(source, (), Dialect(), has_products=not hidden)
+    _read_arithmetic(source, (), dialect)
     show_names(source, hidden)
 
 
@@ -102,9 +103,7 @@ def _read_characters(source: Source) -> None:
         _read_unicode(source)
 
 
-def _read_arithmetic(
-    source: Source, symbols: Collection[str], dialect: Dialect, has_products: bool
-) -> None:
+def _read_arithmetic(source: Source, symbols: Collection[str], dialect: Dialect) -> None:
     source.text = source.text.replace("**", " ^").rstrip("\x1a")
     # Elsewhere den[1] or den[k+p] is more likely the user's own function.
     if "[" in source.text and (
@@ -119,7 +118,7 @@ def _read_arithmetic(
     if "." in source.text:
         _name_dot_products(source, dialect)
     read_roots_and_powers(source)
-    if has_products and re.search(r"\((?<=[\w$⟧]\()", source.text):
+    if not (dialect.form or dialect.wrapped) and re.search(r"\((?<=[\w$⟧]\()", source.text):
         mark_products(source, symbols, dialect)
 
 
@@ -169,7 +168,7 @@ def _read_unicode(source: Source) -> None:
             return character
         return _PASTED.get(character, unicodedata.normalize("NFKC", character))
 
-    source.replace(rf"[{_SUPERSCRIPTS}]+|[^\x00-\x7f]", ordinary)
+    source.replace(rf"[{_SUPERSCRIPTS}]+|[^\x00-\x7f⟦⟧]", ordinary)
     if LETTERS["Pi"] in source.text:
         source.replace(*renaming({LETTERS["Pi"]: "Pi"}))
 
