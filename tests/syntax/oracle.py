@@ -9,7 +9,7 @@ import sympy
 
 from scalingrec.function import Factored, integer_ring
 from scalingrec.graph import SUM, VARIABLE
-from scalingrec.syntax import parse_document, to_sympy, write
+from scalingrec.syntax import check_format, parse_document, parse_result, to_sympy, write
 from scalingrec.syntax.reading.algebra import reached
 
 PRIME = 2**61 - 1
@@ -75,6 +75,23 @@ def polynomial(text):
 def converted(text, format="mathematica", expand=False, **options):
     document = parse_document(text, **options)
     return "".join(write(document.layout, document.variables, functions(document), format, expand))
+
+
+def reads_back(text, *formats, **options):
+    """Whether what is written in these formats is matched with the text again, as `check` does."""
+    document = parse_document(text, **options)
+    for format in formats or ("mathematica", "form", "sympy", "json"):
+        written = converted(text, format, **options)
+        result = parse_result(written, document.layout, document.variables)
+        found = exact(result.graph, result.outputs, document.variables)
+        if result.differences or found != functions(document):
+            return False
+    return True
+
+
+def notes_for(text, format):
+    document = parse_document(text)
+    return " ".join(check_format(document.layout, document.variables, format))
 
 
 def simplified(text, **options):

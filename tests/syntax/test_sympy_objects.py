@@ -15,6 +15,7 @@ from scalingrec.syntax import (
 )
 
 x, y = sympy.symbols("x y")
+A, B = sympy.symbols("A B", commutative=False)
 G = sympy.Function("G")
 
 
@@ -32,8 +33,22 @@ def back(value):
         {G(2, -1): x * G(1, 1) + y, G(0, (1, 2)): 0},
         x * G(x**y, -x / 2, (1 - x) ** -2),
         sympy.Integer(10) ** 5000 * x,
+        sympy.I * x + sympy.sqrt(2) * sympy.sqrt(1 - x) + sympy.pi / sympy.E,
+        sympy.log(x + 1) * sympy.gamma(y) + sympy.EulerGamma * G(sympy.pi, sympy.I, sympy.sqrt(x)),
+        sum(
+            map(
+                sympy.Symbol, ["I", "E", "pi", "Pi", "i_", "x²", "\u2113", "l", "a b", "m^2", "a;#"]
+            )
+        ),
+        sum(
+            sympy.Symbol(name) for name in ["x**2", "(*", "p.q", "\\mu", "a'", "True", "G[1]", "oo"]
+        ),
+        sum(
+            sympy.Function(name)(x, 2) for name in ["den", "pow", "log", "sqrt", "Eq", "List", "S"]
+        ),
+        x * A * B - x * B * A**2,
     ],
-    ids=range(6),
+    ids=range(12),
 )
 def test_objects_come_back(value):
     assert back(value) == value

@@ -1,15 +1,14 @@
 import json
 import random
 import re
-import shutil
 import subprocess
-import sys
 from fractions import Fraction
 from pathlib import Path
 
 import pytest
 import sympy
 from syntax.oracle import converted, exact, functions, polynomial, sum_residues
+from syntax.programs import run_form, tool
 
 from scalingrec.errors import InputError
 from scalingrec.function import Factored, integer_ring
@@ -44,21 +43,6 @@ DOCUMENTS = [
     "3" * 9000 + "*x + 1",
     TABLE,
 ]
-
-
-def tool(name):
-    path = shutil.which(name, path=str(Path(sys.executable).parent)) or shutil.which(name)
-    return path or pytest.skip(f"{name} is not installed")
-
-
-def run_form(folder, included, program):
-    (folder / "result.h").write_text(included)
-    (folder / "main.frm").write_text(program + "\n.end\n")
-    done = subprocess.run(
-        [tool("form"), "-q", "main.frm"], cwd=folder, capture_output=True, timeout=60
-    )
-    assert done.returncode == 0, done.stdout.decode()[-2000:]
-    return re.sub(r"\s", "", done.stdout.decode())
 
 
 @pytest.mark.parametrize("expand", [False, True])

@@ -81,7 +81,7 @@ def clean_sympy(source: Source, symbols: Collection[str], dialect: Dialect) -> N
     name = source.name.lower().removesuffix(".gz")
     dialect.python |= name.endswith((".py", ".sympy")) or "**" in source.text
     dialect.python |= "Eq(" in source.text and not re.search(r"\w\[", source.text)
-    has_pi = "pi" in source.text and "pi" not in symbols
+    has_pi = "pi" in source.text and ("pi" not in symbols or "pi" in dialect.wrapped)
     pi = re.search(r"pi(?<![\w$`]pi)(?![\w$`(\[])", source.text) if has_pi else None
     if not dialect.python and (
         name.endswith(_OTHER_SUFFIXES) or re.search(_OTHER_SYNTAX, source.text)

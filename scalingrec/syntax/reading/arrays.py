@@ -137,6 +137,10 @@ class Arrays(ABC):
         start = self._index
         self._index += 1
         background = Leaf(ZERO, self._tokens, start)
+        if self._word() == "<":
+            raise self._tokens.error(
+                start, "this is only a summary of a SparseArray: save it with Put"
+            )
         is_saved = self._take("Automatic")
         if not (is_saved or self._has_arrow()) and self._items[self._index + 1].strip() != "}":
             array = self._item(depth + 1)

@@ -6,7 +6,7 @@ from collections.abc import Collection
 from scalingrec.syntax.names import LETTERS, NAME, STRING
 from scalingrec.syntax.reading.dialect import Dialect
 from scalingrec.syntax.source import Edit, Source, brief
-from scalingrec.syntax.vocabulary import GREEK_FUNCTIONS, SPECIAL
+from scalingrec.syntax.vocabulary import GREEK_FUNCTIONS, ROOT, SPECIAL
 
 # Outside Mathematica these are functions even if a space stands before their bracket.
 _SPACED = ("log", "ln", "exp", "sin", "cos", "tan", "pow")
@@ -50,7 +50,7 @@ def mark_products(source: Source, symbols: Collection[str], dialect: Dialect) ->
     heads = {word[:-1] for word in words if word.endswith("(")}
     with_comma = re.findall(rf"({NAME})(?:\((?=((?:[^(),]++|\([^()]*+\))*,)))?", text)
     simple = re.findall(rf"({NAME})(?:\((?=(\s*+-?\w*+\s*+\))))?", text)
-    calls = {head for head, evidence in with_comma if evidence}
+    calls = {head for head, evidence in with_comma if evidence} | {ROOT}
     likely = {head for head, evidence in simple if evidence}
     for head in heads:
         is_known = head + "(" in dialect.brackets or re.fullmatch(f"Matrix|{SPECIAL}", head)

@@ -22,7 +22,7 @@ from scalingrec.syntax.reading.dialect import (
     Dialect,
 )
 from scalingrec.syntax.reading.operands import MAX_EXPONENT, TOO_HIGH, Operands, Value
-from scalingrec.syntax.reading.tokens import END, Tokens, depth_change, parts
+from scalingrec.syntax.reading.tokens import END, LIST_IN_ARITHMETIC, Tokens, depth_change, parts
 from scalingrec.syntax.source import Source, brief
 from scalingrec.syntax.vocabulary import FORM_MATRICES
 
@@ -248,6 +248,8 @@ class Expressions(Operands):
     def _call(self, tokens: Tokens, first: int) -> tuple[int, int, bool]:
         """The node of a call that spans tokens, its last token, and whether a ``^`` follows."""
         items, last, depth = tokens.items, first, 1
+        if parts(items[first])[3] == "SparseArray[":
+            raise tokens.operand_error(first, LIST_IN_ARITHMETIC)
         while depth or items[last + 1].strip() == "[":
             last += 1
             if items[last] == END:

@@ -6,6 +6,7 @@ import os
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import groupby
 from typing import TYPE_CHECKING
 
 from scalingrec.errors import InputError
@@ -34,8 +35,8 @@ _SUFFIXES = {
 FORMATS = tuple(_SUFFIXES)
 _TITLES = {"mathematica": "Mathematica", "form": "FORM", "sympy": "sympy", "kira": "Kira"}
 _SPELLINGS = {"mathematica": Mathematica, "form": Form, "sympy": Sympy, "kira": Kira}
-# FORM needs about 10 kB for each of the rules that act together, and has 40 MB unless told.
-_FORM_RULES_AT_ONCE, _FORM_BYTES_A_RULE = 2000, 20_000
+# For n rules that act together FORM needs about 8 n^2 bytes. We ask for twice that.
+_FORM_WORKSPACE, _FORM_BYTES_A_PAIR = 40_000_000, 16
 
 
 def format_for(path: FileName) -> str | None:
@@ -213,9 +214,9 @@ def _form_remarks(
         yield f"The coefficients are residues modulo {finished[0].modulus}."
     for original, spelled in Spelling.changes(spelling):
         yield f"{spelled} stands for {escaped(original)}"
-    together = sum(rule.keyword == "al" for rule in spelling.rules)
-    if together > _FORM_RULES_AT_ONCE:
-        size = _FORM_BYTES_A_RULE * together
+    runs = groupby(rule.keyword == "al" for rule in spelling.rules)
+    together = max((len(list(run)) for is_also, run in runs if is_also), default=0)
+    if (size := _FORM_BYTES_A_PAIR * together**2) > _FORM_WORKSPACE:
         yield f"Many rules act at once: start the main program with  #: WorkSpace {size}"
     if words := printer.term_size():
         yield f"A denominator is long: start the main program with  #: MaxTermSize {words}"
