@@ -55,7 +55,7 @@ FIRE_TABLE = """{{{31,{{11,"(d-2)/
         ("\ta\t+b\n\tc\td\n", "{{a, b}, {c, d}}"),
         ("alpha beta\nmass\n2 mtsq", "{alpha*beta, mass, 2*mtsq}"),
         ("x*den[1] + den[k+p]", "den[1]*(x) + den[k+p]"),
-        ("(p . q)^2/p.q + q.p", "pq + qp"),
+        ("(p . q)^2/p.q + q.p", "(p.q) + (q.p)"),
         ("Local F = p.q^2/q.p;", "F = pq"),
         ("PolyRatFun prf;\nLocal F = prf(x, 2);", "F = x/2"),
         ("a = 2 +\ng x\nb = 3;", "a = g*x + 2; b = 3;"),
@@ -136,7 +136,7 @@ def test_line_breaks(text, values, noted):
         ("     2\n1 + x", "line 1.*two dimensions"),
         ("Matrix(2,2,{(1, 2) = x},shape = [symmetric])", "column 24.*list of rows"),
         ("Matrix(2,2,{(1, 3) = x})", "column 13.*inside the matrix"),
-        ("Matrix(99999,99999,{})", "4,000,000 entries"),
+        ("Matrix(2000,2000,{(1, 1) = x})", "1,000,000 entries"),
         (FORM_LOG[: FORM_LOG.index("^2;\n\n  0.00")], "line 13.*cut off"),
         (FORM_LOG[: FORM_LOG.index("   F =\n")], "no printed expression"),
         ("   F =\n       + G(1) * (  2 terms );", "line 2.*counts the terms"),
@@ -175,7 +175,7 @@ def test_unclear_structure_is_refused(text, message):
 def test_calls_are_collected_or_guessed_to_be_variables(text, variables, labels):
     document = parse_document(text)
     assert document.variables == split_variables(variables)
-    assert list(document.layout.labels) == (labels or ["Log[x]*Log[1-y]", "Log[x]^2", "Sqrt[x]^-1"])
+    assert list(document.layout.labels) == (labels or ["Log[x]*Log[1-y]", "Log[x]^2", "Sqrt[x]"])
 
 
 def test_given_variables_override_the_guess():
@@ -197,7 +197,7 @@ def test_collecting_does_not_explode():
 
 
 def test_guesses_are_noted():
-    assert "I is carried as a symbol" in parse_document("I*x").notes[0]
+    assert "I is a plain symbol" in parse_document("Local F = I*x;").notes[0]
     assert "read as a product" in parse_document("a(b+c)").notes[0]
     assert "empty cell" in parse_document("a\tb\t\nc\td\t\n").notes[0]
     assert "one variable" in parse_document("p.q").notes[0]

@@ -37,7 +37,7 @@ class Printer:
         self, spelling: Spelling, functions: Sequence[Factored | None], expand: bool
     ) -> None:
         self.spelling, self._functions, self._expand = spelling, functions, expand
-        names = [spelling.term(variable) for variable in spelling.variables]
+        names = [spelling.base(variable) for variable in spelling.variables]
         marks = [name if name.isidentifier() else f"\1{k}\1" for k, name in enumerate(names)]
         self._marked = [pair for pair in zip(marks, names, strict=True) if pair[0] != pair[1]]
         self._writer = PolynomialWriter(marks)
@@ -52,7 +52,7 @@ class Printer:
         texts = []
         terms = self.terms(leaf)
         for basis, coefficient in terms:
-            factors = [self._power(self.spelling.term(term), power) for term, power in basis]
+            factors = [self._power(self.spelling.base(term), power) for term, power in basis]
             if not factors or coefficient != "1":
                 factors.append(f"({coefficient})" if factors or len(terms) > 1 else coefficient)
             texts.append("*".join(factors))

@@ -4,18 +4,23 @@ from __future__ import annotations
 
 import os
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from itertools import groupby
+from typing import TYPE_CHECKING
 
 from scalingrec.errors import InputError
-from scalingrec.syntax.carried import head_of
+from scalingrec.syntax.carried import head_of, is_root
 from scalingrec.syntax.formats.json_format import write_json
 from scalingrec.syntax.formats.kira import INTEGRAL, WEIGHT
-from scalingrec.syntax.layout import Item, Layout, List, Rule, Sum
+from scalingrec.syntax.layout import Basis, Item, Layout, List, Rule, Sum
 from scalingrec.syntax.names import escaped, unquoted
-from scalingrec.syntax.source import FileName
+from scalingrec.syntax.source import FileName, brief
+from scalingrec.syntax.vocabulary import IMAGINARY
+from scalingrec.syntax.writing.form_spelling import Form
 from scalingrec.syntax.writing.printing import FormPrinter, Printer
-from scalingrec.syntax.writing.spelling import Form, Mathematica, Sympy
+from scalingrec.syntax.writing.spelling import PATTERN, Kira, Mathematica, Spelling, Sympy
+from scalingrec.syntax.writing.translation import translated
 
 if TYPE_CHECKING:
     from scalingrec.function import Factored
@@ -28,6 +33,10 @@ _SUFFIXES = {
     "kira": (".kira",),
 }
 FORMATS = tuple(_SUFFIXES)
+_TITLES = {"mathematica": "Mathematica", "form": "FORM", "sympy": "sympy", "kira": "Kira"}
+_SPELLINGS = {"mathematica": Mathematica, "form": Form, "sympy": Sympy, "kira": Kira}
+# For n rules that act together FORM needs about 8 n^2 bytes. We ask for twice that.
+_FORM_WORKSPACE, _FORM_BYTES_A_PAIR = 40_000_000, 16
 
 
 def format_for(path: FileName) -> str | None:
@@ -38,20 +47,78 @@ def format_for(path: FileName) -> str | None:
 
 def check_format(layout: Layout, variables: Sequence[str], format: str) -> list[str]:
     """Notes on what `write` will change for this format. InputError if it cannot write it."""
+    check_writable(layout, format)
+    notes = [] if format == "form" else list(layout.origin.losses)
+    if format == "json":
+        return notes
+    spelling = _SPELLINGS[format](layout, variables)
+    if changes := ", ".join(f"{old} as {new}" for old, new in spelling.changes()):
+        notes.append(f"names that {_TITLES[format]} cannot keep are changed: it gets {changes}")
+    if format == "mathematica" and isinstance(spelling, Mathematica) and spelling.evaluated():
+        names = ", ".join(name.replace("[", "[...]") for name in spelling.evaluated())
+        notes.append(
+            f"written as given, though Mathematica has a meaning of its own for it: {names}"
+        )
+    if format == "sympy" and PATTERN in spelling.pieces:
+        notes.append("sympy's dictionaries have no patterns: x_ in a key is a plain symbol")
+    if format != "form" and (names := ", ".join(_with_properties(spelling))):
+        notes.append(f"only FORM's format keeps what was declared of {brief(names)}")
+    return notes
+
+
+def _with_properties(spelling: Spelling) -> Iterator[str]:
+    """The names that FORM sums over as indices, or that have a symmetry."""
+    for name in dict.fromkeys(name.removesuffix("[") for name in spelling.names):
+        kind, options = spelling.origin.declaration(name) or ("", "")
+        if kind == "Indices" or (kind.endswith(("Functions", "Tensors")) and "(" in options):
+            yield unquoted(name)
+
+
+def check_writable(layout: Layout, format: str) -> None:
+    """Raise InputError if this format cannot hold the layout with its meaning."""
     if format not in FORMATS:
         raise InputError(f"unknown format {format!r}: choose from {', '.join(FORMATS)}")
+    if layout.origin.obstacle and format != "form":
+        raise InputError(f"{layout.origin.obstacle}: choose --format form")
+    for rule in layout.rules():
+        if rule.verbatim and format not in (rule.verbatim, "json"):
+            is_shared = not rule.condition and translated(rule.left, rule.verbatim)
+            if is_shared and format in ("mathematica", "form"):
+                continue
+            raise InputError(
+                f"the pattern {brief(rule.label)} is {_TITLES[rule.verbatim]}'s own, and is not "
+                f"translated for {_TITLES[format]}: choose --format {rule.verbatim}"
+            )
+    if format == "form":
+        _check_definitions(layout)
     for path, leaf in layout.sums() if format == "kira" else ():
-        bases = [basis for basis, _ in leaf.terms]
-        rule = path[-1] if path else None
-        if not isinstance(rule, Rule) or not all(
+        last = path[-1] if path else None
+        if not isinstance(last, Rule) or not all(
             len(basis) == 1 and basis[0][1] == 1 and re.fullmatch(INTEGRAL, basis[0][0])
-            for basis in [((rule.left, 1),), *bases]
+            for basis in [((last.left, 1),), *(_without_roots(basis) for basis, _ in leaf.terms)]
         ):
             raise InputError(
                 "Kira's format holds only rules from an integral to a sum of integrals "
                 "with coefficients: choose another format"
             )
-    return []
+
+
+def _check_definitions(layout: Layout) -> None:
+    """Of Mathematica's definitions the most special and the last holds; of FORM's ids the first."""
+    earlier: set[str] = set()  # left sides, and the heads of those with a pattern
+    for rule in layout.rules():
+        head = head_of(rule.left)
+        if rule.operator != "->" and head and not rule.keyword:
+            if rule.left in earlier or (head in earlier and not rule.has_pattern):
+                raise InputError(
+                    f"the definition of {brief(rule.left)} overrides an earlier one, which no id "
+                    "statement does: put it first, or choose another format"
+                )
+            earlier |= {rule.left, head} if rule.has_pattern else {rule.left}
+
+
+def _without_roots(basis: Basis) -> Basis:
+    return tuple(pair for pair in basis if pair[0] != IMAGINARY and not is_root(pair[0]))
 
 
 def write(
@@ -62,13 +129,13 @@ def write(
     expand: bool = False,
 ) -> Iterator[str]:
     """The pieces of a file that ends with a line break. None stands for an unfinished output."""
-    check_format(layout, variables, format)
+    check_writable(layout, format)
     if format == "json":
         return write_json(layout, variables, functions, expand)
     partial = any(function is None for function in functions)
-    if format == "form":
-        return _form(layout, Form(layout, variables, partial), functions, expand)
-    spelling = (Sympy if format == "sympy" else Mathematica)(layout, variables, partial)
+    spelling = _SPELLINGS[format](layout, variables, partial)
+    if isinstance(spelling, Form):
+        return _form(layout, spelling, functions, expand)
     writer = {"mathematica": _mathematica, "sympy": _sympy, "kira": _kira}[format]
     return writer(layout, Printer(spelling, functions, expand))
 
@@ -96,9 +163,11 @@ def _nested(item: Item, printer: Printer, depth: int, keyed: bool = False) -> It
         yield printer.sum(item, " +\n" + " " * (depth + 2) if depth else " + ")
     elif isinstance(item, Rule):
         opening, closing = "{}" if python and not keyed else ("", "")
-        operator = ": " if python else f" {item.operator} "
-        yield opening + printer.spelling.left(item.left) + operator
+        operator = ": " if python else " :> " if item.delayed else f" {item.operator} "
+        yield opening + printer.spelling.left(item) + operator
         yield from _nested(item.right, printer, depth)
+        if item.condition and isinstance(printer.spelling, Mathematica):
+            yield f" /; {printer.spelling.verbatim(item.condition)}"
         yield closing
     else:
         lefts = {entry.left for entry in item.items if isinstance(entry, Rule)}
@@ -117,35 +186,40 @@ def _form(
     layout: Layout, spelling: Form, functions: Sequence[Factored | None], expand: bool
 ) -> Iterator[str]:
     printer = FormPrinter(spelling, functions, expand)
-    targets = list(spelling.targets(layout))
-    yield from (f"* {remark}\n" for remark in _form_remarks(printer, functions))
+    targets = spelling.targets
+    yield from (f"* {remark}\n" for remark in _form_remarks(printer, spelling, functions))
     # FORM takes declarations only at the start of a module.
     yield ".sort\n"
     tables = {head_of(rule.left) for rule, _ in targets if rule and rule.keyword.lower() == "fill"}
     yield from spelling.declarations(tables)
     after_rule = False
     for (path, leaf), (rule, name) in zip(layout.sums(), targets, strict=True):
-        keyword = next((step.keyword for step in path if isinstance(step, Rule)), "")
         if rule:
-            yield f"{keyword or 'id'} {spelling.left(rule.left)} = "
+            keyword = rule.keyword if after_rule or rule.keyword != "al" else ""
+            yield f"{keyword or 'id'} {spelling.left(rule)} = "
         else:
+            keyword = next((step.keyword for step in path if isinstance(step, Rule)), "")
             yield ".sort\n" * after_rule + f"{keyword or 'Local'} {name} = "
         after_rule = rule is not None
         yield printer.sum(leaf, "\n  + ") + ";\n"
 
 
-def _form_remarks(printer: FormPrinter, functions: Sequence[Factored | None]) -> Iterator[str]:
+def _form_remarks(
+    printer: FormPrinter, spelling: Form, functions: Sequence[Factored | None]
+) -> Iterator[str]:
     finished = [function for function in functions if function is not None]
     if len(finished) < len(functions):
         yield "A partial result: Missing(Unfinished) stands for what was not finished."
     if finished and finished[0].modulus:
         yield f"The coefficients are residues modulo {finished[0].modulus}."
-    for name, spelled in printer.spelling.names.items():
-        original = unquoted(name.removesuffix("["))
-        if spelled != original and name != "][":
-            yield f"{spelled} stands for {escaped(original)}"
-    if size := printer.term_size():
-        yield f"A denominator is long: start the main program with  #: MaxTermSize {size}"
+    for original, spelled in Spelling.changes(spelling):
+        yield f"{spelled} stands for {escaped(original)}"
+    runs = groupby(rule.keyword == "al" for rule in spelling.rules)
+    together = max((len(list(run)) for is_also, run in runs if is_also), default=0)
+    if (size := _FORM_BYTES_A_PAIR * together**2) > _FORM_WORKSPACE:
+        yield f"Many rules act at once: start the main program with  #: WorkSpace {size}"
+    if words := printer.term_size():
+        yield f"A denominator is long: start the main program with  #: MaxTermSize {words}"
 
 
 def _kira(layout: Layout, printer: Printer) -> Iterator[str]:
@@ -156,21 +230,13 @@ def _kira(layout: Layout, printer: Printer) -> Iterator[str]:
     for path, leaf in layout.sums():
         assert isinstance(path[-1], Rule)
         yield f"{integral(path[-1].left)}*(-1)\n"
-        for basis, coefficient in printer.terms(leaf):
-            yield f"{integral(basis[0][0])}*({coefficient.replace(' ', '')})\n"
+        # An integral has one line, so the roots go back into its coefficient.
+        coefficients: dict[str, list[tuple[Basis, int]]] = defaultdict(list)
+        for basis, output in leaf.terms:
+            [master] = _without_roots(basis)
+            coefficients[master[0]].append((tuple(p for p in basis if p != master), output))
+        for term, parts in coefficients.items():
+            coefficient = printer.sum(Sum(tuple(parts)), "+")
+            if coefficient != "0":
+                yield f"{integral(term)}*({coefficient.replace(' ', '')})\n"
         yield "\n"
-
-
-def to_sympy(function: Factored, variables: Sequence[str]) -> Any:
-    """The function as a sympy expression, in its factored form."""
-    import sympy
-
-    symbols = [sympy.Symbol(unquoted(name)) for name in variables]
-    factors = [sympy.Rational(function.content.numerator, function.content.denominator)]
-    for polynomial, power in function.factors:
-        terms = (
-            sympy.Mul(int(number), *(s ** int(e) for s, e in zip(symbols, powers, strict=True)))
-            for powers, number in polynomial.terms()
-        )
-        factors.append(sympy.Add(*terms) ** power)
-    return sympy.Mul(*factors)
