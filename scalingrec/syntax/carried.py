@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterable, Mapping
 
 from scalingrec.errors import InputError
+from scalingrec.syntax.formats.mathematica_names import mathematica_evaluates
 from scalingrec.syntax.names import FORM_NAME, NAME, STRING, quoted
 from scalingrec.syntax.reading.cleaning import clean_piece
 from scalingrec.syntax.source import Source, brief
@@ -16,7 +17,6 @@ from scalingrec.syntax.vocabulary import (
     ROOT,
     SPECIAL,
     Constant,
-    mathematica_evaluates,
 )
 
 MAX_DEPTH = 64

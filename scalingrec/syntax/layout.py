@@ -10,7 +10,7 @@ from itertools import count
 from typing import NamedTuple
 
 from scalingrec.syntax.carried import head_of, inert_term
-from scalingrec.syntax.origin import EVALUATOR, Origin
+from scalingrec.syntax.origin import OTHER, Origin
 
 _WILDCARD = r"[^\W_]_(?![\w\[])"
 
@@ -124,7 +124,7 @@ def flat_layout(n_outputs: int, names: Sequence[str] | None = None) -> Layout:
     (('1', '2'), ('a', 'G[1, 0]'))
     """
     outputs = [plain(output) for output in range(n_outputs)]
-    origin = Origin(EVALUATOR)
+    origin = Origin(OTHER)
     if not names:
         return Layout(outputs[0] if n_outputs == 1 else List(tuple(outputs)), origin)
     rules = [

@@ -9,7 +9,8 @@ from scalingrec.syntax.names import unquoted
 from scalingrec.syntax.vocabulary import FORM_MATRICES
 
 MATHEMATICA, FORM, SYMPY = "mathematica", "form", "sympy"
-EVALUATOR = "evaluator"  # names that were given for a program of the user's own
+# A program that is given its names by the user and knows none itself: an evaluator, Kira or Reduze.
+OTHER = "other"
 
 
 class Declaration(NamedTuple):

@@ -1,7 +1,10 @@
 """Through the command line, a result means what its input does."""
 
+import re
 import subprocess
+import sys
 
+import pytest
 import sympy
 from syntax.oracle import converted, functions
 from syntax.programs import run_form, tool
@@ -69,3 +72,17 @@ def test_mathics_finds_that_results_mean_what_their_inputs_do(tmp_path):
     command = [tool("mathics3"), "-q", "-c", 'Get["main.m"]; Print["end"]']
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=200)
     assert done.stdout.split()[: len(checks) + 1] == ["True"] * len(checks) + ["end"]
+
+
+def test_no_function_that_mathics_evaluates_is_left_as_the_name_of_an_output():
+    pytest.importorskip("mathics_scanner")
+    program = """from mathics.core.load_builtin import import_and_load_builtins
+from mathics.session import MathicsSession
+import_and_load_builtins()
+print(*(name for name, known in MathicsSession().definitions.builtin.items() if known.downvalues))"""
+    listed = run("-c", program, program=[sys.executable]).stdout
+    # Boxes are typesetting, and a common ending of the names of families.
+    names = [f"{name}[1]" for name in re.findall(r"System`(\w+)(?<!Box)\s", listed)]
+    labels = flat_layout(len(names), names).labels
+    assert len(names) > 500
+    assert [label for label in labels if label[0] != '"'] == []

@@ -69,6 +69,8 @@ def test_an_order_is_kept_in_every_format(text):
         ("S s,t; id s = t; also t = s;", "s + 2*t"),
         ("CF f(antisymmetric),h; id h(1) = f(2,1) + 2*f(1,2);", "h(1)"),
         ("S d; Dimension d; I mu,nu=0; CF h; id h(1) = d_(mu,mu) + d_(nu,nu);", "h(1)"),
+        ("S n; I a=n,b=n; CF h; id h(1) = d_(a,b)*d_(a,b) + n*exteuclidean_(4,6);", "h(1)"),
+        ("S n; I a=n,b=n; CF h,f; id h(1) = (n + d_(a,b))*(n - d_(a,b))*f(1,0)^2;", "h(1)"),
         ("V p,q; I mu; T t; CF h; id h(1) = t(mu)*p(mu) + p(mu)*q(mu);", "h(1)"),
         ("S x; CF h,den; id h(1) = h(den(x+1))*g_(1,5_)*abs_(-2)*fac_(3);", "h(1)"),
         ("S x; CTable f(1:2); Fill f(1) = x; Fill f(2) = f(1)*x;", "f(2)"),
@@ -119,7 +121,7 @@ def test_rules_that_do_not_touch_stay_plain_statements():
     [
         "{f[n_Integer] :> n/x, g[n_?Positive] -> n, h[a__] :> g[a], k[n_] /; n > 0 :> 1/n}",
         "{f[n_, m_] :> n /; n >= 2 && MemberQ[{1, 2}, m], f[x_h] -> x, f[n_] :> n}",
-        "f[n_] := n /; n > 0; g[x_:0, y_.] := x; h[1 | 2, ___] = 3;",
+        "f[n_] := n /; n > 0; g[x_:0, y_.] := x; h[1 | 2, ___] = 3; k[f_[x_]] := x;",
         "t = {HoldPattern[g[1]] -> 2, x_Symbol -> x, f[\\[Alpha]_Real] -> \\[Alpha]}",
     ],
 )
@@ -149,6 +151,8 @@ def test_mathematicas_patterns_are_the_same(text):
         ("pow(x,2)*pow(y,-1) + 2*x + y", {}, "(x + y)^2/y"),
         ("1/pow(pow(x+1, 2) - 1, (-1))^2*pow(x, y)", {}, "pow[x, y]*(x^2*(x + 2)^2)"),
         ("Local F = N(1) + D(1,2) + Gamma(x);", {}, "F = Nv2[1] + Dv2[1, 2] + Gamma[x]"),
+        ("D[2]*(-1)\nD[1]*(x)\n\n", {}, "{Dv2[2] -> Dv2[1]*(x)}"),
+        ("a.b - b.a + f(p.q^2, 1)", {}, "f[(p.q)^2, 1] + ((a.b) - (b.a))"),
         ("Local F = x;\n.end\nLocal H = y;", {}, "F = x"),
         ("f[p.q] (p.q)^2 + Sqrt[1 + (p.q)^2]", {}, "f[p.q]*((p.q)^2) + Sqrt[1+(p.q)^2]"),
     ],
@@ -248,12 +252,12 @@ NAMES = ["Print[7*6]", "Exit[1]", "Run[ls]", "Quit", 'Get["f"]', "f[Abort[]]", "
 
 @pytest.mark.parametrize("format", ["mathematica", "form", "sympy", "json"])
 def test_the_names_of_outputs_stay_text(format):
-    kept = ["G(1,0)", "TopoA[1,1]", "j[box,1,1]", "DoubleBox[2]", "Box[1]", "E", 'GLI["t",{1}]']
+    kept = ["G(1,0)", "TopoA[1,1]", "j[box,1,1]", "NonPlanar[2]", "Box[1]", "E", 'GLI["t",{1}]']
     layout = flat_layout(len(NAMES + kept), NAMES + kept)
     assert layout.labels[:4] == tuple(f'"{name}"' for name in NAMES[:4])
     assert all(label[0] in '"⟦' for label in layout.labels[4 : len(NAMES)])
     assert layout.labels[len(NAMES) :][:5] == (
-        ("G[1, 0]", "TopoA[1, 1]", "j[box, 1, 1]", "DoubleBox[2]", "Box[1]")
+        ("G[1, 0]", "TopoA[1, 1]", "j[box, 1, 1]", "NonPlanar[2]", "Box[1]")
     )
     values = functions(parse_document("x")) * len(layout.labels)
     written = "".join(write(layout, ["Run[ls]"], values, format))

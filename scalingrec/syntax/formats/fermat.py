@@ -36,7 +36,7 @@ def clean_fermat(source: Source, dialect: Dialect) -> None:
     """If this text declares or assigns an array, leave only its assignments."""
     if not (":=" in source.text and "[" in source.text and _STATEMENT.search(source.text)):
         return
-    dialect.has_e = False
+    dialect.without_built_ins()
     source.blank(rf"(?<=;);.*|\{{[^{{}}]*+\}}|{_HARMLESS}|(?m:^>)")
     if found := re.search(r"&\(?\s*+_?\w?", source.text):
         raise source.error(found.start(), f"Fermat's command {found[0]} is not carried out here")

@@ -20,13 +20,13 @@ _PATTERNS = (
     r"\?",
     r"\|(?<!<\|)(?!>)",
     r"\.\.",
-    rf"_(?:[_.]|\s*+:(?![=>])|(?<![\w$⟧]_)|(?:{_TYPES})\b)",
+    rf"_(?:[_.\[]|\s*+:(?![=>])|(?<![\w$⟧]_)|(?:{_TYPES})\b)",
     *(rf"{head}\[(?<!\w{head}\[)" for head in _HEADS.split()),
 )
 # In f[x_h] this is a pattern, unless it is a name elsewhere, as Kira's m_t may be.
 _TYPED = re.compile(r"[\[{,]\s*+([^\W_]++_[^\W\d_]\w*+)(?=\s*+[,\]}])")
 _MARK = re.compile(
-    rf"{STRING}|⟦[^⟦⟧]*+⟧|(?m:^[ \t]*+#.*)|Dispatch\[|<\||\|>|/;|->|:>|=!=|[=!<>]=++|:?="
+    rf"{STRING}|⟦[^⟦⟧]*+⟧|Dispatch\[|<\||\|>|/;|->|:>|=!=|[=!<>]=++|:?="
     r"|[\[\](){},;\n]|\Z"
 )
 _GOES_ON = re.compile(r"\s*+(?:[*/^&|]|->|:>|:?=)")
@@ -85,8 +85,6 @@ def _rules(text: str) -> Iterator[tuple[_Span, _Span | None]]:
             yield left, None
         elif mark == "/;":
             condition = condition or position
-        elif mark.lstrip().startswith("#") and not text[start:position].strip():
-            start = match.end()
         elif closes or mark in (",", ";", "") or (mark == "\n" and not lists and _ends(match)):
             if left and condition:
                 yield left, (condition, position)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 
+from scalingrec.syntax.carried import normal_form
 from scalingrec.syntax.formats.kira import KiraEquation
 from scalingrec.syntax.names import PLAIN_NAME
 from scalingrec.syntax.reading.expressions import Expressions
@@ -38,7 +39,7 @@ def reduze_equations(
             node, position = expressions.whole(Tokens(source, *line.span())), line.end()
             if not terms:
                 start, node = integral.start(1), expressions.graph.sum([(node, -1)])
-            terms.append((f"{integral[1]}[{', '.join(integral[2].split())}]", node))
+            terms.append((normal_form(f"{integral[1]}[{','.join(integral[2].split())}]"), node))
         end = _END.match(text, position)
         if end is None or not terms:
             position = len(text) - len(text[position:].lstrip())

@@ -91,6 +91,10 @@ def clean_sympy(source: Source, symbols: Collection[str], dialect: Dialect) -> N
         return
     if "pi" not in symbols:
         dialect.renames.setdefault("pi", "Pi")
+    if pi and not dialect.python:
+        dialect.notes.append(
+            "pi is taken for the constant, as in sympy; --vars can make it a symbol"
+        )
     if pi:
         source.replace(*renaming({"pi": "Pi"}))
     heads = set(re.findall(rf"\b({PLAIN_NAME})\(", source.text)) if "(" in source.text else set()

@@ -21,6 +21,7 @@ CLOSING = {"{": "}", "[": "]"}
 _MOST_ENTRIES = 1_000_000  # each takes about a kilobyte by the end of a run
 _POSITION = re.compile(r"(?:\([0-9,\s]++\)|[0-9]++)\s*+=(?!=)")
 _SPARSE = re.compile(rf"\{{\s*+\}}|[\[{{]\s*+{_POSITION.pattern}")
+_EMPTY = re.compile(r"\{\s*+\}")
 _ONE_RULE = re.compile(r"[{}0-9,\s]++->")
 _NOT_LISTED = "this SparseArray does not list the position of each entry: apply Normal to it"
 
@@ -142,7 +143,7 @@ class Arrays(ABC):
                 start, "this is only a summary of a SparseArray: save it with Put"
             )
         is_saved = self._take("Automatic")
-        if not (is_saved or self._has_arrow()) and self._items[self._index + 1].strip() != "}":
+        if not (is_saved or self._has_arrow() or self._sees(_EMPTY)):
             array = self._item(depth + 1)
         else:
             pairs = [] if is_saved else self._position_rules(depth)

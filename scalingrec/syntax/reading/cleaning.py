@@ -64,10 +64,10 @@ def clean(source: Source, symbols: Collection[str] = ()) -> Dialect:
     _read_characters(source)
     if ";" in source.text:
         clean_form(source, symbols, dialect)
+    if "#" in source.text:  # unless it is the slot of a pure function
+        source.blank(r"(?m)(?:^|(?<=[;:\s]))#(?![0-9&^]|.*&\s*+\)).*")
     if not (dialect.form or dialect.wrapped):
         carry_patterns(source, dialect)
-    if "#" in source.text:
-        source.blank(r"(?m)(?:^|(?<=[;:\s]))#(?![0-9&^]).*")
     if not dialect.form:
         commas_to_tabs(source, dialect)
         unwrap(source)
@@ -192,7 +192,7 @@ def _name_dot_products(source: Source, dialect: Dialect) -> None:
         spelled = names.setdefault((match[1], match[2]), quoted(f"{match[1]}.{match[2]}"))
         if dialect.form:
             names[match[2], match[1]] = spelled
-        return spelled
+        return f" ({spelled})" if is_raised and not dialect.form else spelled
 
     dot = r"(?:\.(?:\n ++)?| \.\s++)"
     source.replace(rf"{STRING}|({PLAIN_NAME})(?:{dot}({PLAIN_NAME})(?![\[(]))?|{NAME}", name)

@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from scalingrec.syntax.names import STRING
-from scalingrec.syntax.origin import Origin
+from scalingrec.syntax.origin import OTHER, Origin
 
 # What a bracket does to its contents.
 GROUP, RECIPROCAL, RATIO, INVERSE_RATIO, ROUND_ROOT, SQUARE_ROOT = range(6)
@@ -41,6 +41,10 @@ class Dialect:
     wrapped: set[str] = field(default_factory=set)  # the names in sympy's Symbol and Function
     verbatim: dict[str, Verbatim] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+
+    def without_built_ins(self) -> None:
+        """The text is by a program that takes ``E``, ``D[1, 0]`` and the like for the user's."""
+        self.has_e, self.origin = False, replace(self.origin, program=OTHER, known=frozenset())
 
     def stand_in(self, program: str, left: str, condition: str = "") -> str:
         """A name to put in the place of a left side that the parser could not read."""

@@ -107,17 +107,19 @@ def parse(source: Source, variables: Sequence[str], substitutions: Iterable[str]
     expressions = substituting(substitutions, dialect.renames)
     expressions.adopt(source, dialect)
     root: Item
-    has_e, dialect.has_e = dialect.has_e, False  # The programs that reduce know no such constant.
     if is_fire_table(source):
+        dialect.without_built_ins()
         root, leaves = read_fire_table(source, expressions)
     elif is_reduze_table(source):
+        dialect.without_built_ins()
         root, leaves = as_rules(reduze_equations(source, expressions), source, expressions)
     elif has_kira_suffix(source.name) or is_kira_solution(source.text):
+        dialect.without_built_ins()
         root, leaves = as_rules(kira_equations(source, expressions), source, expressions)
     else:
         fixed = [*renamed(variables, dialect.renames), *expressions.replacements]
         statements = Statements(source, dialect, expressions, fixed)
-        root, leaves, dialect.has_e = statements.parse(), statements.leaves, has_e
+        root, leaves = statements.parse(), statements.leaves
     expressions.check_divisions()
     return Parsed(expressions, Layout(root, dialect.origin), leaves, dialect, listed)
 

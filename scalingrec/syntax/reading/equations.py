@@ -273,10 +273,10 @@ def _equations(
     first_term = re.match(rf"\s*+[-+]?(?:{INTEGRAL}) *(?:\*[^\[\n]*)?$", text, re.MULTILINE)
     is_terms = (first_term or term_blocks(text)) and not re.search("[{;=]", text)
     if is_reduze_table(source):
-        dialect.has_e = False
+        dialect.without_built_ins()
         yield from reduze_equations(source, expressions)
     elif has_kira_suffix(source.name) or is_terms:
-        dialect.has_e = False
+        dialect.without_built_ins()
         yield from kira_equations(source, expressions)
     elif text.strip():
         source.text = text.replace("&&", ", ")

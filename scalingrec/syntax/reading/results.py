@@ -17,7 +17,7 @@ from scalingrec.syntax.reading.document import Parsed, collect, collector_paused
 from scalingrec.syntax.source import TEXT, FileName, Source, brief, load
 from scalingrec.syntax.vocabulary import FORM_CONSTANTS, IMAGINARY
 from scalingrec.syntax.writing.form_spelling import Form
-from scalingrec.syntax.writing.spelling import Kira, Mathematica, Spelling, Sympy
+from scalingrec.syntax.writing.spelling import Json, Kira, Mathematica, Spelling, Sympy
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,10 @@ def parse_result(text: str, layout: Layout, variables: Sequence[str]) -> ResultF
 
 def _result(source: Source, layout: Layout, variables: Sequence[str]) -> ResultFile:
     with collector_paused():
-        parsed = parse(source, [v if v in FORM_CONSTANTS else term_for(v) for v in variables])
+        symbols = [v if v in FORM_CONSTANTS else term_for(v) for v in variables]
+        bases = (basis for _, leaf in layout.sums() for basis, _ in leaf.terms)
+        symbols += {term for basis in bases for term, _ in basis if term == "pi"}
+        parsed = parse(source, symbols)
         spelling, keys = _best_spelling(parsed, layout, variables)
         names = dict(zip(map(spelling.read_back, spelling.variables), variables, strict=True))
         roots = {
@@ -94,7 +97,7 @@ def _best_spelling(
     labels = Counter(_key(path_label(path)) for path, _ in parsed.layout.sums())
     atoms = parsed.expressions.atoms.keys()
     candidates = []
-    for kind in (Spelling, Form, Mathematica, Sympy, Kira):
+    for kind in (Spelling, Form, Mathematica, Sympy, Kira, Json):
         spelling = kind(layout, variables)
         keys = list(map(_key, spelling.keys()))
         unknown = len(atoms - set(map(spelling.read_back, spelling.terms)))

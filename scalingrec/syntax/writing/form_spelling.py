@@ -11,7 +11,7 @@ from scalingrec.syntax.formats.form import SPECIAL_ARGUMENT
 from scalingrec.syntax.layout import Path, Rule, path_label
 from scalingrec.syntax.names import DOT_PRODUCT, FORM_NAME, NAME, plain_letters, quoted, unquoted
 from scalingrec.syntax.origin import FORM, Declaration
-from scalingrec.syntax.vocabulary import FORM_CONSTANTS, FORM_FUNCTIONS, ROOT, plain_name
+from scalingrec.syntax.vocabulary import FORM_CONSTANTS, ROOT, plain_name
 from scalingrec.syntax.writing.spelling import APPLIED, Spelling, is_definition
 
 _LEGAL = r"[A-Za-z][A-Za-z0-9]*|\[[-+*/^(),.A-Za-z0-9]+\]"
@@ -111,6 +111,9 @@ class Form(Spelling):
         pairs = [
             pair for pair in re.findall(DOT_PRODUCT, text, re.ASCII) if scalars.isdisjoint(pair)
         ]
+        # FORM would take Mathematica's a.b and b.a for the same.
+        mirrored = {(right, left) for left, right in pairs if left != right}
+        pairs = [pair for pair in pairs if pair not in mirrored]
         self._dot_products = {f"⟦{left}.{right}⟧" for left, right in pairs}
         self._vectors = dict.fromkeys(name for pair in pairs for name in pair)
         self._taken.update(["num", "den", "rat", "List", "Tuple", *self._vectors])
@@ -147,7 +150,7 @@ class Form(Spelling):
         if self.is_built_in(name) or name in self._dot_products or bare in self._vectors:
             return True
         if name[-1] == "[":
-            return bool(re.fullmatch(FORM_FUNCTIONS, bare))
+            return bool(re.fullmatch("[A-Za-z][A-Za-z0-9]*_", bare))
         return bool(re.fullmatch(f"em_|{SPECIAL_ARGUMENT}", bare))
 
     def _claim(self, name: str, wish: str) -> str:

@@ -10,6 +10,7 @@ from itertools import count
 from typing import ClassVar
 
 from scalingrec.syntax.carried import PIECE, arguments_of, head_of, term_for
+from scalingrec.syntax.formats.mathematica_names import mathematica_evaluates
 from scalingrec.syntax.formats.sympy_text import wrapped_name
 from scalingrec.syntax.layout import Layout, Path, Rule, path_label
 from scalingrec.syntax.names import DOT_PRODUCT, NAME, escaped, plain_letters, unquoted
@@ -21,7 +22,7 @@ from scalingrec.syntax.vocabulary import (
     SYMPY_NUMBERS,
     WORD,
     Constant,
-    mathematica_evaluates,
+    plain_name,
 )
 from scalingrec.syntax.writing.translation import translated
 
@@ -199,6 +200,13 @@ class Spelling:
         return Spelling._punctuation.get(piece, piece)
 
 
+class Json(Spelling):
+    """The reader's own spelling, in a file that says which names are plain symbols."""
+
+    def _read(self, piece: str) -> str:
+        return plain_name(piece) if piece in self.plain else super()._read(piece)
+
+
 class Mathematica(Spelling):
     program = MATHEMATICA
 
@@ -292,6 +300,9 @@ class Sympy(Spelling):
     def changes(self) -> list[tuple[str, str]]:
         return []
 
+    def _left_read_back(self, rule: Rule) -> str:
+        return self.read_back(rule.left)
+
     def chain(self, operands: list[str], operator: str) -> str:
         while len(operands) > _SYMPY_CHAIN:
             starts = range(0, len(operands), _SYMPY_CHAIN)
@@ -349,7 +360,7 @@ class Sympy(Spelling):
     def _read(self, piece: str) -> str:
         if piece == APPLIED:
             return ", ⟦applied to⟧, "
-        if piece not in self.names or self.is_built_in(piece):
+        if not re.match(NAME, piece) or self.is_built_in(piece):
             return super()._read(piece)
         if piece.endswith("["):
             return wrapped_name("Function", unquoted(piece[:-1])) + "["
