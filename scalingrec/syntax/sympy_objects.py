@@ -13,7 +13,7 @@ from scalingrec.errors import InputError
 from scalingrec.syntax.layout import Item, Layout, List, Rule, Sum
 from scalingrec.syntax.names import to_digits, unquoted
 from scalingrec.syntax.source import brief
-from scalingrec.syntax.vocabulary import SYMPY_CONSTANTS, Constant
+from scalingrec.syntax.vocabulary import FORM_CONSTANTS, SYMPY_CONSTANTS, Constant
 from scalingrec.syntax.writing.spelling import Sympy, python_string
 from scalingrec.syntax.writing.writers import check_writable
 
@@ -33,6 +33,12 @@ def from_sympy(value: Any) -> str:
     >>> from_sympy([sympy.sqrt(sympy.Symbol("x")), sympy.Function("G")(1, 0) / 2])
     "[sqrt(Symbol('x')), 1/2*Function('G')(1, 0)]"
     """
+    import sympy
+
+    # Alone it may name a variable, and only FORM's spelling means the constant there.
+    for name, own in SYMPY_CONSTANTS.items():
+        if value is getattr(sympy, own):
+            return FORM_CONSTANTS[name]
     try:
         return _Transcriber().structure(value)
     except RecursionError:

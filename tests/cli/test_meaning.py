@@ -79,10 +79,11 @@ def test_no_function_that_mathics_evaluates_is_left_as_the_name_of_an_output():
     program = """from mathics.core.load_builtin import import_and_load_builtins
 from mathics.session import MathicsSession
 import_and_load_builtins()
-print(*(name for name, known in MathicsSession().definitions.builtin.items() if known.downvalues))"""
+known = MathicsSession().definitions.builtin
+print(*(name for name in known if known[name].downvalues))"""
     listed = run("-c", program, program=[sys.executable]).stdout
     # Boxes are typesetting, and a common ending of the names of families.
     names = [f"{name}[1]" for name in re.findall(r"System`(\w+)(?<!Box)\s", listed)]
     labels = flat_layout(len(names), names).labels
     assert len(names) > 500
-    assert [label for label in labels if label[0] != '"'] == []
+    assert [label for label in labels if label[0] not in '"⟦'] == []

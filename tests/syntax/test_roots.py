@@ -1,6 +1,7 @@
 import json
 import random
 import re
+from pathlib import Path
 
 import mpmath
 import pytest
@@ -158,3 +159,11 @@ def test_given_names_are_plain_symbols():
     assert json.loads(converted("E*I", "json", **options))["plain"] == ["I", "E"]
     assert reads_back("E*I**2*pi*Pi*f(E, 1)", **options)
     assert "plain symbol" in parse_document("{pi*x^2}").notes[0]
+
+
+def test_the_manual_shows_what_is_computed():
+    manual = (Path(__file__).parents[2] / "docs" / "formats.md").read_text(encoding="utf-8")
+    table = manual.partition("| Input | Result |")[2].partition("\n\n")[0]
+    examples = re.findall(r"\| `(.*)` \| `(.*)` \|", table)
+    assert examples
+    assert [(text, simplified(text)) for text, _ in examples] == examples

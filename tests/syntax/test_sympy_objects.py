@@ -73,6 +73,14 @@ def test_what_cannot_be_kept_is_refused(value, cause):
         from_sympy(value)
 
 
+def test_a_constant_that_is_given_as_a_variable_stays_one():
+    names = [from_sympy(sympy.pi), from_sympy(sympy.Symbol("E"))]
+    value = sympy.pi * sympy.Symbol("E")
+    document = parse_document(from_sympy(value), names)
+    assert structure_to_sympy(document.layout, document.variables, functions(document)) == value
+    assert len(document.variables) == 2
+
+
 def test_systems_lists_and_results_in_memory():
     system = parse_equations(from_sympy([sympy.Eq(G(2), x * G(1)), G(3) - G(1), sympy.true]))
     assert [len(row) for row in system.rows] == [2, 2, 0]

@@ -64,7 +64,7 @@ def clean_form(source: Source, symbols: Collection[str], dialect: Dialect) -> No
     if found := re.search(r"\( ++[0-9]++ terms? \)", source.text):
         raise source.error(found.start(), "Print[] only counts the terms: use Print")
     source.replace(FORM_NAME, lambda match: quoted(match[0]))
-    source.replace(r"[ \n](?<=[\w⟧][ \n])\s*+(?=\()", lambda match: "")
+    source.replace(r"\n(?<=[\w⟧]\n)\s*+(?=\()", lambda match: "")
     read_form_names(source, symbols, dialect)
 
 
@@ -135,6 +135,7 @@ def _clean_program(source: Source, dialect: Dialect) -> None:
 
     if "?" in source.text or "_" in source.text or origin.declares_an_order:
         source.replace(_LEFT, carried)
+    _join_calls(source, dialect)
     if "{" in source.text:
         cause = "FORM's calculator {...} is not carried out here"
         raise source.error(source.text.index("{"), cause)
@@ -143,6 +144,20 @@ def _clean_program(source: Source, dialect: Dialect) -> None:
         if _is_set_or_expression(name, source, dialect):
             cause = "an element of a set, or a bracket of an expression, is not looked up here"
             raise source.error(source.text.index(name + "["), cause)
+
+
+def _join_calls(source: Source, dialect: Dialect) -> None:
+    """To FORM ``f (x)`` is a call. It stays a product only if ``f`` is known to be a symbol."""
+    if not re.search(r" \((?<=[\w ] \()", source.text):
+        return
+    bare = set(re.findall(r"\b(\w++)(?!\s*+\()", source.text))
+
+    def joined(match: re.Match[str]) -> str:
+        declared = dialect.origin.declaration(match[1])
+        is_symbol = declared.kind == "Symbols" if declared else match[1] in bare
+        return match[0] if is_symbol or re.match(DEFINITION, match[0] + "(") else match[1]
+
+    source.replace(r"\b([A-Za-z]\w*+) ++(?=\()", joined)
 
 
 def _is_set_or_expression(name: str, source: Source, dialect: Dialect) -> bool:

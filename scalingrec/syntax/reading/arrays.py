@@ -18,7 +18,7 @@ from scalingrec.syntax.reading.tokens import END, LIST_IN_ARITHMETIC, Tokens, de
 
 CLOSING = {"{": "}", "[": "]"}
 
-_MOST_ENTRIES = 1_000_000  # each takes about a kilobyte by the end of a run
+_MOST_ENTRIES = 1_000_000  # Each zero is an output, and takes memory all through a run.
 _POSITION = re.compile(r"(?:\([0-9,\s]++\)|[0-9]++)\s*+=(?!=)")
 _SPARSE = re.compile(rf"\{{\s*+\}}|[\[{{]\s*+{_POSITION.pattern}")
 _EMPTY = re.compile(r"\{\s*+\}")

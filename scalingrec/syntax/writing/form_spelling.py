@@ -32,6 +32,10 @@ class Form(Spelling):
             return super().left(rule)
         return re.sub(_IN_PATTERN, lambda m: self.names.get(_piece(m), m[0]), rule.left)
 
+    def base(self, term: str) -> str:
+        # FORM stops at d_(mu,nu)^2, though it takes the same in brackets.
+        return f"({self.term(term)})" if term.startswith("d_[") else self.term(term)
+
     def declarations(self, tables: Collection[str]) -> Iterator[str]:
         """For all names but those of FORM itself, and the undeclared heads of `tables`."""
         kinds: dict[str, dict[str, None]] = {kind: {} for kind in _KINDS}

@@ -45,7 +45,12 @@ class Printer:
         texts = []
         terms = self.terms(leaf)
         for basis, coefficient in terms:
-            factors = [self._power(self.spelling.base(term), power) for term, power in basis]
+            factors = [
+                self.spelling.term(term)
+                if power == 1
+                else self._power(self.spelling.base(term), power)
+                for term, power in basis
+            ]
             if not factors or coefficient != "1":
                 factors.append(f"({coefficient})" if factors or len(terms) > 1 else coefficient)
             texts.append("*".join(factors))
