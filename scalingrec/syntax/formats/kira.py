@@ -119,7 +119,11 @@ def as_rules(
     leaves: list[Leaf] = []
     for offset, ((target, pivot), *terms) in equations:
         place = Tokens(source, offset, offset + 1)
-        total = graph.sum((graph.product([(expressions.atom(i), 1), (c, 1)]), 1) for i, c in terms)
+        try:
+            factors = [[(expressions.atom(integral), 1), (node, 1)] for integral, node in terms]
+        except Malformed as error:
+            raise error.at(source, offset) from None
+        total = graph.sum((graph.product(pair), 1) for pair in factors)
         if pivot != graph.integer(-1):
             divisor = expressions.divisor(pivot, place, 0)
             total = graph.sum([(graph.product([(total, 1), (divisor, -1)]), -1)])

@@ -28,7 +28,7 @@ _TAKEN = {
     "Symbol": {*FORM_CONSTANTS, *CONSTANTS_FROM_FORM, "True", "False"},
     "Function": {"num", "den", "rat", "Matrix", "List", "Tuple", "Eq"},
 }
-_OTHER_SYNTAX = r"\^|\[(?<=\w\[)|->|:=|\bPi\b|\A\s*+\{[^:]*+\Z"
+_OTHER_SYNTAX = r"\^|\[(?<=\w\[)|->|:=|\bPi\b|\bpi\s*+=(?!=)|\A\s*+\{[^:]*+\Z"
 _OTHER_SUFFIXES = (".m", ".wl", ".wls", ".mma", ".mpl", ".kira", ".tables", ".rules", ".red")
 
 
