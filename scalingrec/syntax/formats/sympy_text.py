@@ -28,7 +28,7 @@ _TAKEN = {
     "Symbol": {*FORM_CONSTANTS, *CONSTANTS_FROM_FORM, "True", "False"},
     "Function": {"num", "den", "rat", "Matrix", "List", "Tuple", "Eq"},
 }
-_OTHER_SYNTAX = r"\^|\[(?<=\w\[)|->|:=|\bPi\b|\A\s*+\{[^:]*+\Z"
+_OTHER_SYNTAX = r"\^|\[(?<=\w\[)|->|:=|\bPi\b|\bpi\s*+=(?!=)|\A\s*+\{[^:]*+\Z"
 _OTHER_SUFFIXES = (".m", ".wl", ".wls", ".mma", ".mpl", ".kira", ".tables", ".rules", ".red")
 
 
@@ -91,6 +91,10 @@ def clean_sympy(source: Source, symbols: Collection[str], dialect: Dialect) -> N
         return
     if "pi" not in symbols:
         dialect.renames.setdefault("pi", "Pi")
+    if pi and not dialect.python:
+        dialect.notes.append(
+            "pi is taken for the constant, as in sympy; --vars can make it a symbol"
+        )
     if pi:
         source.replace(*renaming({"pi": "Pi"}))
     heads = set(re.findall(rf"\b({PLAIN_NAME})\(", source.text)) if "(" in source.text else set()
