@@ -62,9 +62,7 @@ class System:
         rules = reduce_system(system, given.get("targets"), order, masters).rules
         self.targets = [rank[target] for target, _ in rules]
 
-        rows = [[(rank[unknown], node) for unknown, node in row] for row in system.rows]
-        for index, node in system.constants.items():
-            rows[index].append((0, node))
+        rows = [[(rank[unknown], node) for unknown, node in row] for row in system.rows()]
         texts = spell(system.graph, (node for row in rows for _, node in row), self.variables)
         equations = ("".join(f"u{u}@0*({texts[node]})\n" for u, node in row) for row in rows)
         (folder / "equations").write_text("\n".join(equations))

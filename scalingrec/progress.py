@@ -93,6 +93,9 @@ class Progress(Reporter):
                 sys.stderr.write(f"{text}\n")
                 sys.stderr.flush()
 
+    def begin(self, stage: str) -> None:
+        self._stage = stage
+
     def round(self, stage: str, prime: int, probes: int, ahead: int | None) -> None:
         self._stage, self._prime = stage, self._primes.setdefault(prime, len(self._primes) + 1)
         self._round_start, self._round_end = self._probes, self._probes + probes

@@ -15,10 +15,12 @@ from random import Random
 from typing import Any
 
 import flint
+import numpy as np
 
 from scalingrec.field.primes import random_prime
 from scalingrec.function import Factored
 from scalingrec.graph import SUM, VARIABLE, Graph
+from scalingrec.memo import Arrays
 from scalingrec.polynomial import Polynomial, powers_in
 
 Element = Any  # flint.nmod or flint.fq_default
@@ -42,10 +44,12 @@ class RandomPoint:
         degree = ceil(_FIELD_BITS / log2(prime))
         digits = [[random.randrange(prime) for _ in range(degree)] for _ in variables]
         if degree == 1:
-            self.one, values = flint.nmod(1, prime), [flint.nmod(d, prime) for (d,) in digits]
+            self._element: Any = lambda row: flint.nmod(row[0], prime)
+            self.description = f"{prime} {digits}"
         else:
-            field = flint.fq_default_ctx(prime, degree)
-            self.one, values = field(1), list(map(field, digits))
+            self._element = flint.fq_default_ctx(prime, degree)
+            self.description = f"{prime} {digits} {self._element.modulus()}"
+        self.one, values = self._element([1]), list(map(self._element, digits))
         self._values = dict(zip(variables, values, strict=True))
 
         def monomial(key: bytes) -> Any:
@@ -73,6 +77,13 @@ class RandomPoint:
         top, bottom = function.content.as_integer_ratio()
         factors = [self._polynomial(factor) ** power for factor, power in function.factors]
         return prod(factors, start=self.one * top) / (self.one * bottom)
+
+    def packed(self, values: list[Element]) -> Arrays:
+        rows = ([v] if isinstance(v, flint.nmod) else v.to_list() for v in values)
+        return [np.array([list(map(int, row)) for row in rows], np.uint64)]
+
+    def unpacked(self, arrays: Arrays) -> list[Element]:
+        return list(map(self._element, arrays[0].tolist()))
 
     def _evaluate(self, polynomial: Polynomial) -> Element:
         values = map(self._monomial, polynomial.monomials())

@@ -29,7 +29,7 @@ from scalingrec.phrases import counted, duration
 from scalingrec.syntax import unquoted
 
 T = TypeVar("T")
-Work = Callable[[BlackBox, Options, Observer, Ledger], T]
+Probing = Callable[[BlackBox, Options, Observer, Ledger], T]
 
 # No power that we read is as high as a larger prime, and no reconstruction could be.
 _SMALL_MODULUS = 1 << 20
@@ -79,7 +79,7 @@ class Job(Observer):
             if self.settings.stats:
                 emit([json.dumps(self.stats()), "\n"], self.settings.stats)
 
-    def run(self, work: Work[T]) -> T:
+    def run(self, work: Probing[T]) -> T:
         """Do work that probes the black box, from the start again if replies are retracted."""
 
         def afresh() -> T:
@@ -163,6 +163,7 @@ class Job(Observer):
         # An evaluator can change behind its name, so it is asked, unless no probe is allowed.
         trusting = settings.offline or settings.max_probes == 0 or not problem.is_evaluator
         identity.claim(folder, store, job, confirms, trusting)
+        problem.memo.save()
         if store.size:
             self.reporter.tell(f"going on from {counted(store.size, 'probe')} in {folder.path}")
 

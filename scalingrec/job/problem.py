@@ -17,6 +17,7 @@ from scalingrec.job.identity import Fingerprint
 from scalingrec.job.reporter import Reporter
 from scalingrec.job.settings import Input, Settings, Text
 from scalingrec.job.witness import Witness
+from scalingrec.memo import Memo
 from scalingrec.methods.options import Observer, Options
 from scalingrec.methods.run import reconstruct
 from scalingrec.polynomial import Polynomial
@@ -35,6 +36,7 @@ class Problem:
     layout: syntax.Layout | None = None
     facts: dict[str, Any] = field(default_factory=dict)  # for --stats
     witness: Witness | None = None
+    memo: Memo = field(default_factory=Memo)
 
     @property
     def is_evaluator(self) -> bool:
@@ -124,13 +126,17 @@ def _system(settings: Settings, reporter: Reporter) -> tuple[Problem, Reference]
         equations = syntax.read_equations(map(str, settings.sources), *reading)
     for text in equations.notes:
         reporter.note(text)
-    reduction = reduce_system(equations, targets, order or (), masters or (), settings.seed)
+    reporter.begin("eliminating")
+    memo = Memo(settings.state)
+    reduction = reduce_system(equations, targets, order or (), masters or (), settings.seed, memo)
     for text in reduction.summary():
         reporter.tell(text)
     for text in reduction.notes:
         reporter.note(text)
-    layout, facts = syntax.rules_layout(reduction.rules), {"system": reduction.counts}
-    return Problem(reduction.tape, tuple(equations.variables), layout, facts), reduction.reference
+    layout = syntax.rules_layout(reduction.rules, equations.origin)
+    facts = {"system": reduction.counts}
+    problem = Problem(reduction.tape, equations.variables, layout, facts, memo=memo)
+    return problem, reduction.reference
 
 
 def _integrals(source: Input) -> list[syntax.Unknown]:

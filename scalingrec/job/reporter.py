@@ -16,6 +16,9 @@ class Reporter(Listener):
     def tell(self, text: str) -> None:
         """Something that the user can do without."""
 
+    def begin(self, stage: str) -> None:
+        """A stage that takes no probes."""
+
     def restart(self) -> None:
         """The method begins, or begins again, at its first probe."""
 

@@ -5,8 +5,6 @@ from scalingrec.syntax.layout import Layout, RootMultiple, flat_layout, rules_la
 from scalingrec.syntax.names import unquoted
 from scalingrec.syntax.reading.document import Document, parse_document, read_document
 from scalingrec.syntax.reading.equations import (
-    Equations,
-    Unknown,
     is_kira_system,
     parse_equations,
     parse_integrals,
@@ -15,6 +13,7 @@ from scalingrec.syntax.reading.equations import (
 )
 from scalingrec.syntax.reading.results import ResultFile, parse_result, read_result
 from scalingrec.syntax.sympy_objects import from_sympy, structure_to_sympy, to_sympy
+from scalingrec.syntax.system import Equations, Unknown
 from scalingrec.syntax.writing.writers import FORMATS, check_format, format_for, write
 
 __all__ = [

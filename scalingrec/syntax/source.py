@@ -10,13 +10,16 @@ import re
 import sys
 import zlib
 from bisect import bisect_right
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import nullcontext
 from functools import cached_property
+from itertools import islice
 
 from scalingrec.errors import InputError
 from scalingrec.syntax.formats.unread import why_unread
 
 MAX_BYTES = 500_000_000
+CHUNK_BYTES = 1 << 20
 TEXT = "<text>"  # what messages call a source that is no file
 
 FileName = str | os.PathLike[str]
@@ -69,9 +72,13 @@ class Source:
         line = bisect_right(self._line_starts, offset) - 1
         return line, offset - self._line_starts[line]
 
+    def line_number(self, line: int) -> int:
+        """What the user's editor calls a line of the original text."""
+        return line + 1
+
     def place(self, offset: int) -> str:
         line, column = self.locate(offset)
-        return f"{self.name}:{line + 1}:{column + 1}"
+        return f"{self.name}:{self.line_number(line)}:{column + 1}"
 
     def line_head(self, offset: int) -> str:
         """How the line that holds this offset starts, as the user wrote it."""
@@ -88,7 +95,7 @@ class Source:
         shown = self.original[start + left : start + column + 30].partition("\n")[0]
         shown = "".join(c if c.isprintable() else " " if c.isspace() else "?" for c in shown)
         return InputError(
-            f"{self.name}: line {line + 1}, column {column + 1}: {cause}\n"
+            f"{self.name}: line {self.line_number(line)}, column {column + 1}: {cause}\n"
             f"    {shown}\n    {' ' * (column - left)}^"
         )
 
@@ -107,30 +114,56 @@ def brief(text: str) -> str:
     return text if len(text) <= 60 else text[:57] + "..."
 
 
-def load(path: FileName, first: int | None = None) -> Source:
-    """Read a file, or standard input for ``-``, packed or not; only its `first` bytes if given."""
-    name = os.fspath(path)
-    size = first or MAX_BYTES + 1
+def load(path: FileName, sample: bool = False) -> Source:
+    """Read a file, or standard input for ``-``, packed or not; as a `sample`, only its start."""
+    return Bounded(label(path)).source(islice(chunks(path), 1 if sample else None))
+
+
+def label(path: FileName) -> str:
+    return "<standard input>" if os.fspath(path) == "-" else os.fspath(path)
+
+
+def chunks(path: FileName) -> Iterator[bytes]:
+    """The bytes of a file, unpacked."""
+    name = label(path)
     try:
-        if name == "-":
-            name, data = "<standard input>", sys.stdin.buffer.read(size)
-        else:
-            with open(name, "rb") as file:
-                data = file.read(size)
-        if data.startswith(b"\x1f\x8b"):
-            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(size)
+        with nullcontext(sys.stdin.buffer) if path == "-" else open(path, "rb") as file:
+            read, chunk = file.read, file.read(CHUNK_BYTES)
+            if chunk.startswith(b"\x1f\x8b"):
+                read = gzip.GzipFile(fileobj=io.BytesIO(chunk + file.read())).read
+                chunk = read(CHUNK_BYTES)
+            if cause := why_unread(name, chunk):
+                raise InputError(f"{name}: {cause}")
+            yield chunk
+            while len(chunk) == CHUNK_BYTES:
+                yield (chunk := read(CHUNK_BYTES))
     except (gzip.BadGzipFile, EOFError, zlib.error) as error:
         raise InputError(f"{name}: the gzip data is damaged or cut off ({error})") from None
     except OSError as error:
         raise InputError(f"{name}: cannot be read: {error.strerror}") from None
-    if cause := why_unread(name, data):
-        raise InputError(f"{name}: {cause}")
-    if len(data) > MAX_BYTES:
-        raise InputError(f"{name}: larger than the limit of {MAX_BYTES // 10**6} MB")
-    return Source(decode(data), name)
 
 
-def decode(data: bytes) -> str:
+class Bounded:
+    """The chunks of a file, which are kept until they pass the limit on one text."""
+
+    def __init__(self, name: str) -> None:
+        self._name, self._size, self._data = name, 0, bytearray()
+
+    def add(self, chunk: bytes) -> None:
+        self._size += len(chunk)
+        self._data += chunk
+        if self._size > MAX_BYTES:
+            self._data.clear()
+
+    def source(self, rest: Iterator[bytes], remark: str = "") -> Source:
+        while self._size <= MAX_BYTES:
+            if (chunk := next(rest, None)) is None:
+                return Source(decode(self._data), self._name)
+            self.add(chunk)
+        raise InputError(f"{self._name}: larger than the limit of {MAX_BYTES // 10**6} MB{remark}")
+
+
+def decode(data: bytes | bytearray) -> str:
     """Bytes that are not UTF-8 become lone surrogates, which do no harm in a comment."""
     encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
     if encoding is None and b"\0" in data[:2]:

@@ -1,7 +1,7 @@
 """Find out at a random point how a system is solved, record that, and check it at another."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
+from hashlib import sha256
 from random import Random
 
 import numpy as np
@@ -9,25 +9,15 @@ from numpy.typing import NDArray
 
 from scalingrec.errors import InputError, ReconstructionError
 from scalingrec.field.primes import random_prime
-from scalingrec.graph import Graph
+from scalingrec.syntax import Equations
 from scalingrec.systems.elimination import Elimination, Symbols
 from scalingrec.systems.matrix import CONSTANT, Matrix, Positions
-from scalingrec.tape import Tape, TapeBox
+from scalingrec.systems.recording import Recording
+from scalingrec.tape import TapeBox
 from scalingrec.tape.lowering import Builder
 from scalingrec.tape.schedule import schedule
 
 _ATTEMPTS = 6
-
-
-@dataclass(frozen=True)
-class Recording:
-    """The answers of an `Elimination`, with a tape's outputs in place of its numbers."""
-
-    tape: Tape
-    starts: Positions
-    columns: Positions
-    pivots: NDArray[np.bool_]  # for each column, whether the system reduces it
-    needed: Matrix  # the equations that the answers follow from
 
 
 @dataclass(frozen=True)
@@ -40,27 +30,27 @@ class _Trial:
 class Pilot:
     """Solves a system at random points. Each has a prime of its own, which no input can foresee.
 
-    ``nodes`` are the matrix's coefficients in the graph, and ``places`` say where its rows stand.
+    ``nodes`` are the matrix's coefficients in the graph of the equations that it was made from.
     """
 
-    def __init__(
-        self,
-        matrix: Matrix,
-        places: Sequence[str],
-        graph: Graph,
-        nodes: Sequence[int],
-        variables: Sequence[str],
-        seed: int,
-    ) -> None:
-        builder = Builder(variables)
-        values = builder.lower(graph, nodes)
+    def __init__(self, matrix: Matrix, nodes: list[int], equations: Equations, seed: int) -> None:
+        builder = Builder(equations.variables)
+        values = builder.lower(equations.graph, nodes)
         minus_one = builder.constants[-1]
         self._symbols = Symbols(builder.program(), values, builder.one, minus_one)
-        self._coefficients = TapeBox(schedule(self._symbols.program, values))
-        order = matrix.easiest_first()
-        self._matrix, self._places = matrix.take(order), [places[row] for row in order]
+        self._coefficients = TapeBox(tape := schedule(self._symbols.program, values))
+        self._equations, self._order = equations, matrix.easiest_first()
+        self._matrix, self._tape = matrix.take(self._order), tape
         self._random = Random(f"pilot {seed}")
-        self.solves = 0
+        self.nodes, self.solves = nodes, 0
+
+    def fingerprint(self, queries: Positions) -> str:
+        """A hash of all that the recording follows from."""
+        n_columns, arrays = self._matrix.n_columns, (*self._matrix[1:], queries)
+        digest = sha256(repr([self._tape.fingerprint, n_columns, *map(len, arrays)]).encode())
+        for array in arrays:
+            digest.update(np.ascontiguousarray(array, array.dtype.newbyteorder("<")).data)
+        return digest.hexdigest()
 
     def record(self, queries: Positions) -> Recording:
         """Record the reduction of these columns.
@@ -76,7 +66,8 @@ class Pilot:
             check = self._solve(self._matrix, queries, fresh)
             if np.array_equal(pilot.pivots, check.pivots):
                 if check.pivots[CONSTANT]:
-                    place = self._places[check.solved_by[CONSTANT]]
+                    row = self._order[check.solved_by[CONSTANT]]
+                    place = self._equations.place(row // len(self._equations.roots))
                     raise InputError(
                         f"{place}: the system is inconsistent: this equation reduces to 1 = 0"
                     )

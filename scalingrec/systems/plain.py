@@ -7,7 +7,7 @@ import numpy as np
 from scalingrec.graph import Graph
 from scalingrec.reference import Element, RandomPoint
 from scalingrec.systems.matrix import Matrix
-from scalingrec.systems.pilot import Recording
+from scalingrec.systems.recording import Recording
 
 Row = dict[int, Element]  # the entries that are not zero, by column
 

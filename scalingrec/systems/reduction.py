@@ -8,17 +8,20 @@ each b_j. The rule for b_0 G in that rational system is the rule for G.
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 
 from scalingrec.errors import InputError
+from scalingrec.field.ragged import starts_of
+from scalingrec.memo import Memo
 from scalingrec.reference import Element, RandomPoint
 from scalingrec.syntax import Equations, RootMultiple, Unknown
-from scalingrec.systems.matrix import CONSTANT, Matrix
+from scalingrec.systems.matrix import CONSTANT, Matrix, Positions
 from scalingrec.systems.ordering import simplest_first
 from scalingrec.systems.pilot import Pilot
 from scalingrec.systems.plain import plain_outputs
+from scalingrec.systems.recording import Recording
 from scalingrec.tape import Tape
 
 Relation = tuple[Unknown, list[Unknown | RootMultiple | None]]  # None: a term free of unknowns
@@ -51,23 +54,25 @@ def reduce_system(
     order: Sequence[Unknown] = (),
     masters: Sequence[Unknown] = (),
     seed: int = 0,
+    memo: Memo | None = None,
 ) -> Reduction:
     """Reduce the targets, or all that can be reduced. The result does not depend on the seed."""
     unknowns = simplest_first(equations.unknowns, order, masters)
     width = len(equations.roots)  # columns for each unknown, and for the terms that have none
     column = {unknown: width * index for index, unknown in enumerate(unknowns, CONSTANT + 1)}
-    term_of = [
-        RootMultiple(roots, unknown) if roots else unknown
-        for unknown in [None, *unknowns]
-        for roots in equations.roots
-    ]
+
+    def term_of(index: int) -> Unknown | RootMultiple | None:
+        unknown = unknowns[index // width - 1] if index >= width else None
+        return RootMultiple(equations.roots[index % width], unknown) if index % width else unknown
+
     asked = unknowns if targets is None else list(dict.fromkeys(targets))
     present = [target for target in asked if target in column]
 
-    matrix, nodes = _matrix(equations, column)
-    places = [place for place in equations.places for _ in equations.roots]
-    pilot = Pilot(matrix, places, equations.graph, nodes, equations.variables, seed)
-    recording = pilot.record(np.array([column[target] for target in present], dtype=np.int64))
+    pilot = Pilot(*_matrix(equations, column), equations, seed)
+    wanted = np.array([column[target] for target in present], dtype=np.int64)
+    memo, key = memo or Memo(), pilot.fingerprint(wanted)
+    record = partial(pilot.record, wanted)
+    recording = memo.recall("elimination", key, record, Recording.packed, Recording.unpacked)
 
     blocks = recording.pivots.reshape(-1, width)
     if (blocks != blocks[:, :1]).any():
@@ -79,13 +84,13 @@ def reduce_system(
     columns = recording.columns.tolist()
     reduced = [target for target in present if recording.pivots[column[target]]]
     rules: list[Relation] = [
-        (target, [term_of[index] for index in columns[start:end]])
+        (target, list(map(term_of, columns[start:end])))
         for target, (start, end) in zip(reduced, pairwise(recording.starts.tolist()), strict=True)
     ]
     used = {index // width for index in columns} - {CONSTANT}
     found = [unknowns[index - 1] for index in sorted(used, reverse=True)]
     counts = {
-        "equations": len(equations.rows),
+        "equations": len(equations),
         "independent": int(blocks[:, 0].sum()),
         "needed": -(-recording.needed.n_rows // width),
         "unknowns": len(unknowns),
@@ -110,27 +115,45 @@ def reduce_system(
     }
     notes = [_remark(subject, which) for subject, which in surprises.items() if which]
     queries = [column[target] for target in reduced]
-    reference = partial(plain_outputs, recording, queries, equations.graph, nodes)
+    solve = partial(plain_outputs, recording, queries, equations.graph, pilot.nodes)
+
+    def reference(point: RandomPoint) -> list[Element]:
+        where = f"{key} {point.description}"
+        return memo.recall("witness", where, partial(solve, point), point.packed, point.unpacked)
+
     return Reduction(recording.tape, rules, found, counts, notes, reference)
 
 
 def _matrix(equations: Equations, column: dict[Unknown, int]) -> tuple[Matrix, list[int]]:
     """The equations by columns, and the nodes of their distinct coefficients."""
-    starts, columns, nodes = [0], [], []
-    width, times = len(equations.roots), equations.times
-    for index, row in enumerate(equations.rows):
-        entries = [(column[unknown], node) for unknown, node in row]
-        if index in equations.constants:
-            entries.append((CONSTANT, equations.constants[index]))
-        for root in range(width):
-            for first, node in entries:
-                for place, part in times[node][root] if node in times else ((root, node),):
-                    columns.append(first + place)
-                    nodes.append(part)
-            starts.append(len(nodes))
-    distinct, coefficients = np.unique(np.array(nodes, dtype=np.int64), return_inverse=True)
-    arrays = np.array(starts), np.array(columns, dtype=np.int64), coefficients
-    return Matrix(width * (len(column) + 1), *arrays), distinct.tolist()
+    lengths, unknowns, nodes, _ = equations.terms
+    columns = np.array([CONSTANT, *map(column.get, equations.unknowns)], np.int32)[unknowns]
+    starts, width = starts_of(lengths), len(equations.roots)
+    if width > 1 or equations.times:
+        starts, columns, nodes = _times_roots(starts, columns, nodes, equations)
+    used = np.zeros(len(equations.graph), bool)
+    used[nodes] = True
+    coefficients = (used.cumsum(dtype=np.int32) - 1)[nodes]
+    matrix = Matrix(width * (len(column) + 1), starts, columns, coefficients)
+    return matrix, np.flatnonzero(used).tolist()
+
+
+def _times_roots(
+    starts: Positions, columns: Positions, nodes: Positions, equations: Equations
+) -> tuple[Positions, Positions, Positions]:
+    """Each equation times each product of roots."""
+    terms, times = list(zip(columns.tolist(), nodes.tolist(), strict=True)), equations.times
+    rows = [
+        [
+            (first + place, part)
+            for first, node in terms[start:end]
+            for place, part in (times[node][root] if node in times else ((root, node),))
+        ]
+        for start, end in pairwise(starts.tolist())
+        for root in range(len(equations.roots))
+    ]
+    entries = np.array(list(chain.from_iterable(rows)), np.int32).reshape(-1, 2)
+    return starts_of(np.array(list(map(len, rows)))), entries[:, 0], entries[:, 1]
 
 
 def _remark(subject: str, unknowns: Sequence[Unknown]) -> str:

@@ -83,7 +83,7 @@ def test_a_constant_that_is_given_as_a_variable_stays_one():
 
 def test_systems_lists_and_results_in_memory():
     system = parse_equations(from_sympy([sympy.Eq(G(2), x * G(1)), G(3) - G(1), sympy.true]))
-    assert [len(row) for row in system.rows] == [2, 2, 0]
+    assert [len(row) for row in system.rows()] == [2, 2, 0]
     assert set(parse_integrals(from_sympy([G(3), G(2), G(1)]))) == set(system.unknowns)
     layout = parse_document("{G[2] -> x*G[1]}").layout
     assert parse_result(from_sympy({G(2): x * G(1)}), layout, ["x"]).differences == []

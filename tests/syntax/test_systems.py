@@ -24,10 +24,7 @@ def shown(system):
         [function] = exact(system.graph, [node], system.variables)
         return str(to_sympy(function, system.variables))
 
-    rows = [{str(unknown): text(node) for unknown, node in row} for row in system.rows]
-    for row, node in system.constants.items():
-        rows[row][""] = text(node)
-    return rows
+    return [{str(unknown or ""): text(node) for unknown, node in row} for row in system.rows()]
 
 
 @pytest.mark.parametrize(
@@ -58,7 +55,7 @@ def test_folders_files_and_places(saved, tmp_path):
     system = read_equations([tmp_path, saved("{0,\n weight[5] == x}", "more.m")])
     assert [unknown.weight for unknown in system.unknowns] == [9, 7, 5]
     assert shown(system)[3:] == [{}, {"weight[5]": "1", "": "-x"}]
-    assert [place.removeprefix(f"{tmp_path}/") for place in system.places] == [
+    assert [system.place(k).removeprefix(f"{tmp_path}/") for k in range(5)] == [
         "part2.kira.gz:1:1",
         "part10.kira:1:1",
         "part10.kira:4:1",
@@ -102,7 +99,7 @@ def test_substitutions_and_variables(saved):
         ("{G[1],\n G[1]*G[2] + G[3]}", r"line 2, column 2: .*non-linear.* G\[1\]\*G\[2\]"),
         ("{G[1]^2}", "non-linear"),
         ("{1/(1 + G[1])}", "non-linear"),
-        ("G[1]*(1)\n\nG[2]*(1)\nG[1]*(G[3])\n", r"line 3, .*non-linear.*G\[3\]"),
+        ("G[1]*(1)\n\nG[2]*(1)\nG[1]*(G[3])\n", r"line 4, .*non-linear.*G\[3\]"),
         ("G[1]*(1)\nG[2]*(x+\n", "line 2, .*cut off"),
         ("G[1]*(1)\nG[2]*\n", "line 2, .*cut off"),
         ("G[1]*(1)\nx*(1)\n", "line 2, .*expected a term"),
@@ -172,10 +169,10 @@ def test_telling_a_system_from_expressions(saved, tmp_path):
 
 def test_real_systems(data):
     box = read_equations([data / "systems/double-box/IBP_all.txt"])
-    assert (len(box.rows), box.variables) == (676, ("d", "s", "t"))
+    assert (len(box), box.variables) == (676, ("d", "s", "t"))
     assert set(box.unknowns) <= set(
         read_integrals(data / "systems/double-box/OrderedIntegrals.txt")
     )
     pentagon = read_equations([data / "systems/tth-pentagon/system.kira"])
-    assert (len(pentagon.rows), len(pentagon.variables)) == (2093, 8)
+    assert (len(pentagon), len(pentagon.variables)) == (2093, 8)
     assert set(read_integrals(data / "systems/tth-pentagon/targets")) <= set(pentagon.unknowns)

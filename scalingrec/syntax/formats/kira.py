@@ -27,6 +27,11 @@ def has_kira_suffix(name: str) -> bool:
     return name.endswith((".kira", ".kira.gz"))
 
 
+def starts_with_term(text: str) -> bool:
+    """A first line that is a term alone could be nothing else in a system."""
+    return bool(re.match(rf"\s*+[-+]?(?:{INTEGRAL}) *(?:\*[^\[\n]*)?$", text, re.MULTILINE))
+
+
 def looks_like_kira(text: str) -> bool:
     """Whether the first lines are terms in blocks, and not just expressions like ``2*(x+1)``."""
     blocks = term_blocks(text)

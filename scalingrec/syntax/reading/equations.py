@@ -5,25 +5,27 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Container, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
 from functools import cache
-from typing import NamedTuple
+from itertools import islice
+
+import numpy as np
 
 from scalingrec.errors import InputError
 from scalingrec.graph import ONE, VARIABLE, ZERO, Graph
 from scalingrec.syntax.carried import head_of, is_root, variable_names
+from scalingrec.syntax.formats.condensed import Condensed, load_system
 from scalingrec.syntax.formats.kira import (
-    INTEGRAL,
     WEIGHT,
     KiraEquation,
     has_kira_suffix,
     kira_equations,
     looks_like_kira,
+    starts_with_term,
     term_blocks,
 )
 from scalingrec.syntax.formats.reduze import is_reduze_table, reduze_equations
-from scalingrec.syntax.layout import Basis, Layout, Rule, basis_label
-from scalingrec.syntax.names import NAME, natural_key, to_integer
+from scalingrec.syntax.layout import Layout, Rule, basis_label
+from scalingrec.syntax.names import natural_key, to_integer
 from scalingrec.syntax.origin import Origin
 from scalingrec.syntax.reading.cleaning import clean
 from scalingrec.syntax.reading.coefficients import (
@@ -42,11 +44,11 @@ from scalingrec.syntax.reading.document import (
     symbol_notes,
 )
 from scalingrec.syntax.reading.expressions import Expressions
-from scalingrec.syntax.reading.operands import Cache
 from scalingrec.syntax.reading.roots import NotComputable
 from scalingrec.syntax.reading.statements import Statements
 from scalingrec.syntax.reading.substitutions import substituting
-from scalingrec.syntax.source import TEXT, FileName, Source, brief, load
+from scalingrec.syntax.source import CHUNK_BYTES, TEXT, FileName, Source, brief, load
+from scalingrec.syntax.system import INDEXED, Equations, Terms, Unknown
 from scalingrec.syntax.vocabulary import (
     GREEK_FUNCTIONS,
     OF_SEVERAL_NUMBERS,
@@ -57,57 +59,8 @@ from scalingrec.syntax.vocabulary import (
 
 _NAME_THEM = "--vars names the variables, and leaves all else unknown"
 _MOST_ROOTS = 64  # products of roots; the solver has this many equations for each one
-_SAMPLE_BYTES = 1 << 20
-_INTEGERS = "-?[0-9]++(?:, -?[0-9]++)*"
-_INDEXED = re.compile(rf"({NAME})\[(?:(.*?), )??({_INTEGERS}|\{{{_INTEGERS}\}})\]")
 
-
-class Unknown(NamedTuple):
-    """An integral, or any other unknown of a system.
-
-    >>> Unknown.of("j[box, 1, -2]")
-    Unknown(text='j[box, 1, -2]', head='j[box]', indices=(1, -2), weight=None)
-    """
-
-    text: str
-    head: str  # with the arguments that are not indices, so that it names the family
-    indices: tuple[int, ...]
-    weight: int | None
-
-    @classmethod
-    def of(cls, text: str) -> Unknown:
-        indexed = _INDEXED.fullmatch(text)
-        if indexed is None:
-            return cls(text, text, (), None)
-        name, labels, numbers = indexed.groups()
-        if name == WEIGHT and not labels and numbers.isdecimal():
-            return cls(text, name, (), to_integer(numbers))
-        indices = tuple(map(to_integer, numbers.strip("{}").split(", ")))
-        return cls(text, f"{name}[{labels}]" if labels else name, indices, None)
-
-    def __str__(self) -> str:
-        return self.text
-
-
-@dataclass
-class Equations:
-    """Equation ``i`` says that ``rows[i]``, plus ``constants[i]`` if there is one, sums to zero.
-
-    If coefficients hold square roots or ``I``, then `roots` is a basis of the algebra that they
-    generate, and starts with 1. For the node of such a coefficient, ``times[node][j]`` is its
-    product with ``roots[j]``: pairs of a place in `roots` and a node that is free of them.
-    """
-
-    graph: Graph
-    variables: tuple[str, ...] = ()
-    unknowns: list[Unknown] = field(default_factory=list)  # in order of appearance
-    rows: list[list[tuple[Unknown, int]]] = field(default_factory=list)
-    constants: dict[int, int] = field(default_factory=dict)
-    places: list[str] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    roots: list[Basis] = field(default_factory=lambda: [()])
-    times: dict[int, list[list[tuple[int, int]]]] = field(default_factory=dict)
-    origin: Origin = field(default_factory=Origin)
+Parsed = tuple[int, KiraEquation | int]
 
 
 def read_equations(
@@ -120,7 +73,9 @@ def read_equations(
     The unknowns are whatever is not among the `variables`, which by default are guessed.
     """
     paths = list(paths)
-    return _system(map(load, _files(paths)), ", ".join(map(str, paths)), variables, substitutions)
+    return _system(
+        map(load_system, _files(paths)), ", ".join(map(str, paths)), variables, substitutions
+    )
 
 
 def parse_equations(
@@ -149,55 +104,50 @@ def _system(
         # Mathematica turns an equation that holds, or cannot, into one of these.
         expressions.define("True", ZERO)
         expressions.define("False", ONE)
-        system, unknowns = Equations(expressions.graph), Cache(Unknown.of)
-        equations: list[tuple[Source, int, KiraEquation | int]] = []
+        parsed: list[tuple[Source, list[Parsed]]] = []
+        notes, origin = [], Origin()
         for source, dialect in cleaned:
             expressions.adopt(source, dialect)
-            equations += [(source, *found) for found in _equations(source, dialect, expressions)]
-            system.notes += dialect.notes
-            system.origin = dialect.origin
+            parsed.append((source, list(_equations(source, dialect, expressions))))
+            notes += dialect.notes
+            origin = dialect.origin
         expressions.check_divisions()
-        in_terms = all(isinstance(equation, list) for _, _, equation in equations)
+        in_terms = all(isinstance(equation, list) for _, found in parsed for _, equation in found)
         if given is None:
-            given = as_variables(_variables(expressions, in_terms, system.origin), dialects)
+            given = as_variables(_variables(expressions, in_terms, origin), dialects)
             taken = [term for term in given if term[-1] == "]"]
         else:
             given = renamed(given, renames)
-            taken = [*_constants(expressions, system.origin, given, in_terms).difference(given)]
+            taken = [*_constants(expressions, origin, given, in_terms).difference(given)]
             given += as_variables(taken, dialects)
         if taken:
-            system.notes.append(f"taken as variables, not as unknowns: {listing(taken)}")
+            notes.append(f"taken as variables, not as unknowns: {listing(taken)}")
         coefficients = Coefficients(expressions, given)
-        collector = coefficients.collector
-        for source, offset, equation in equations:
-            try:
-                terms = _linear_terms(equation, collector, system.graph)
-            except NotCollectable as error:
-                cause = f"this equation is non-linear in the unknowns: {error}; {_NAME_THEM}"
-                raise source.error(offset, cause) from None
-            if (constant := terms.pop("", ZERO)) != ZERO:
-                system.constants[len(system.rows)] = constant
-            system.rows.append([(unknowns[text], node) for text, node in terms.items()])
-            system.places.append(source.place(offset))
+        columns, files = {"": 0}, [source.name for source, _ in parsed]
+        parts = [
+            _terms(number, *parsed.pop(0), columns, coefficients.collector, expressions.graph)
+            for number in range(len(parsed))
+        ]
+        unknowns = list(map(Unknown.of, islice(columns, 1, None)))
     if not unknowns:
         cause = (
             f"no equation has an unknown such as G[1,0]; {_NAME_THEM}"
-            if system.rows
+            if any(len(part.lengths) for part in parts)
             else "no equations"
         )
         raise InputError(f"{name}: {cause}")
-    system.unknowns, system.variables = list(unknowns.values()), given
-    if len(system.rows) > 1 and not system.constants and max(map(len, system.rows)) == 1:
-        system.notes.append(
+    terms = Terms(*map(np.concatenate, zip(*parts, strict=True))) if parts[1:] else parts[0]
+    if len(terms.lengths) > 1 and terms.columns.all() and terms.lengths.max() == 1:
+        notes.append(
             "no equation has two terms, so all unknowns vanish; "
             "if the lines are terms, write each as integral*(coefficient)"
         )
-    system.notes += symbol_notes(expressions)
+    notes += symbol_notes(expressions)
+    system = Equations(expressions.graph, given, unknowns, terms, files, notes, origin)
     if coefficients.roots.atoms:
-        nodes = {*system.constants.values(), *(node for row in system.rows for _, node in row)}
         try:
             system.roots, system.times = coefficients.roots.multiplication(
-                sorted(nodes), _MOST_ROOTS
+                np.unique(terms.nodes).tolist(), _MOST_ROOTS
             )
         except NotComputable as error:
             raise InputError(f"{name}: {error}; --vars can make a root a plain symbol") from None
@@ -210,7 +160,7 @@ def _variables(expressions: Expressions, in_terms: bool, origin: Origin) -> set[
     With `in_terms`, as in Kira's format, the atoms are those of the coefficients alone.
     """
     atoms, constants = candidates(expressions), _constants(expressions, origin, None, in_terms)
-    unindexed = {term for term in atoms if not _INDEXED.fullmatch(term)} | constants
+    unindexed = {term for term in atoms if not INDEXED.fullmatch(term)} | constants
     variables = {term for term in unindexed if in_terms or term[-1] not in ']"'} | constants
     if variables != unindexed and len(unindexed) < len(atoms):
         integrals = atoms.keys() - unindexed
@@ -232,7 +182,7 @@ def _constants(
             return term in ("Pi", "E") or term in SYMPY_NUMBERS
         if not is_function(head):
             return False
-        indexed = _INDEXED.fullmatch(term)
+        indexed = INDEXED.fullmatch(term)
         if indexed and "," in term:
             return bool(re.fullmatch(OF_SEVERAL_NUMBERS, head))
         is_doubtful = head in ("O", "Order") or re.fullmatch(GREEK_FUNCTIONS, head)
@@ -242,7 +192,7 @@ def _constants(
     atoms = candidates(expressions)
     constants = set(filter(is_constant, atoms))
     # A system in Gamma[1] and Gamma[2] alone can only mean these for its unknowns.
-    indexed = set(filter(_INDEXED.fullmatch, constants))
+    indexed = set(filter(INDEXED.fullmatch, constants))
     rest = (
         t for t in atoms.keys() - constants if (head_of(t) if others is None else t not in others)
     )
@@ -264,14 +214,10 @@ def _files(paths: Iterable[FileName]) -> Iterator[FileName]:
         yield from (os.path.join(path, name) for name in sorted(names, key=natural_key))
 
 
-def _equations(
-    source: Source, dialect: Dialect, expressions: Expressions
-) -> Iterator[tuple[int, KiraEquation | int]]:
+def _equations(source: Source, dialect: Dialect, expressions: Expressions) -> Iterator[Parsed]:
     """The offset of each equation, and its terms or else the node that must vanish."""
     text = source.text
-    # A first line that is a term alone could be nothing else in a system.
-    first_term = re.match(rf"\s*+[-+]?(?:{INTEGRAL}) *(?:\*[^\[\n]*)?$", text, re.MULTILINE)
-    is_terms = (first_term or term_blocks(text)) and not re.search("[{;=]", text)
+    is_terms = (starts_with_term(text) or term_blocks(text)) and not re.search("[{;=]", text)
     if is_reduze_table(source):
         dialect.without_built_ins()
         yield from reduze_equations(source, expressions)
@@ -291,11 +237,42 @@ def _equations(
                 if rule.has_pattern:
                     cause = "a rule with a pattern is no equation: write each one out, with '=='"
                     raise leaf.tokens.error(leaf.start - 1, cause)
-                if rule.operator != "->" or not _INDEXED.fullmatch(rule.left):
+                if rule.operator != "->" or not INDEXED.fullmatch(rule.left):
                     cause = f"an equation is written with '==', not with '{rule.operator}'"
                     raise leaf.tokens.error(leaf.start - 1, cause)
                 node = expressions.graph.sum([(expressions.atom(rule.left), 1), (node, -1)])
             yield leaf.tokens.offset(leaf.start), node
+
+
+def _terms(
+    file: int,
+    source: Source,
+    equations: list[Parsed],
+    columns: dict[str, int],
+    collector: Collector,
+    graph: Graph,
+) -> Terms:
+    """The equations of one file. Unknowns that are new get the next columns."""
+    lengths, used = [], []
+    nodes: list[int] = []
+    for offset, equation in equations:
+        try:
+            terms = _linear_terms(equation, collector, graph)
+        except NotCollectable as error:
+            cause = f"this equation is non-linear in the unknowns: {error}; {_NAME_THEM}"
+            raise source.error(offset, cause) from None
+        if terms.get("") == ZERO:
+            del terms[""]
+        lengths.append(len(terms))
+        used += [columns.setdefault(text, len(columns)) for text in terms]
+        nodes += terms.values()
+    arrays = np.array(lengths, np.int64), np.array(used, np.int32), np.array(nodes, np.int32)
+    if not isinstance(source, Condensed):
+        places = np.array([source.locate(offset) for offset, _ in equations], np.int64)
+        return Terms(*arrays, np.insert(places.reshape(-1, 2) + 1, 0, file, axis=1))
+    places = np.column_stack(np.broadcast_arrays(file, source.lines, 1))
+    repeats = arrays[1][source.integrals], arrays[2][source.coefficients]
+    return Terms(source.lengths, *repeats, places).merged(graph)
 
 
 def _linear_terms(
@@ -364,7 +341,7 @@ def is_kira_system(path: FileName) -> bool:
     if name == "-" or not os.path.isfile(name):
         return False  # A pipe can be read only once.
     try:
-        text = load(name, first=_SAMPLE_BYTES).text
+        text = load(name, sample=True).text
     except InputError:
         return False
-    return looks_like_kira(text[: text.rfind("\n")] if len(text) > _SAMPLE_BYTES // 4 else text)
+    return looks_like_kira(text[: text.rfind("\n")] if len(text) > CHUNK_BYTES // 4 else text)
