@@ -1,6 +1,6 @@
 """Exact multivariate rational functions from black-box evaluations over finite fields."""
 
-from scalingrec.api.calls import check, degrees, evaluate, reconstruct, rewind, solve, status
+from scalingrec.api.interface import check, degrees, evaluate, reconstruct, rewind, solve, status
 from scalingrec.api.result import Result
 from scalingrec.errors import (
     AwaitingReplies,

@@ -1,5 +1,6 @@
 """Long computations that a state folder keeps, so that a resumed job does not repeat them."""
 
+import zlib
 from collections.abc import Callable
 from contextlib import suppress
 from io import BytesIO
@@ -14,7 +15,7 @@ from scalingrec.files import write_atomically
 
 FORMAT = 1
 
-Arrays = list[NDArray[Any]]
+Packed = list[NDArray[Any]]
 T = TypeVar("T")
 
 
@@ -26,20 +27,20 @@ class Memo:
 
     def __init__(self, folder: Path | None = None) -> None:
         self._folder = folder
-        self._unsaved: dict[Path, Arrays] = {}
+        self._unsaved: dict[Path, Packed] = {}
 
     def recall(
         self,
         name: str,
         key: str,
         compute: Callable[[], T],
-        pack: Callable[[T], Arrays],
-        unpack: Callable[[Arrays], T],
+        pack: Callable[[T], Packed],
+        unpack: Callable[[Packed], T],
     ) -> T:
         if self._folder is None:
             return compute()
         path, mark = self._folder / f"{name}.npz", np.array(f"{FORMAT} {key}")
-        damage = OSError, ValueError, EOFError, KeyError, RuntimeError, BadZipFile
+        damage = OSError, ValueError, EOFError, KeyError, RuntimeError, BadZipFile, zlib.error
         with suppress(*damage), path.open("rb") as file, np.load(file) as stored:
             if np.array_equal(stored["arr_0"], mark):
                 return unpack([stored[f"arr_{k}"] for k in range(1, len(stored))])

@@ -20,7 +20,7 @@ import numpy as np
 from scalingrec.field.primes import random_prime
 from scalingrec.function import Factored
 from scalingrec.graph import SUM, VARIABLE, Graph
-from scalingrec.memo import Arrays
+from scalingrec.memo import Packed
 from scalingrec.polynomial import Polynomial, powers_in
 
 Element = Any  # flint.nmod or flint.fq_default
@@ -78,11 +78,11 @@ class RandomPoint:
         factors = [self._polynomial(factor) ** power for factor, power in function.factors]
         return prod(factors, start=self.one * top) / (self.one * bottom)
 
-    def packed(self, values: list[Element]) -> Arrays:
+    def packed(self, values: list[Element]) -> Packed:
         rows = ([v] if isinstance(v, flint.nmod) else v.to_list() for v in values)
         return [np.array([list(map(int, row)) for row in rows], np.uint64)]
 
-    def unpacked(self, arrays: Arrays) -> list[Element]:
+    def unpacked(self, arrays: Packed) -> list[Element]:
         return list(map(self._element, arrays[0].tolist()))
 
     def _evaluate(self, polynomial: Polynomial) -> Element:

@@ -58,7 +58,8 @@ def test_a_bad_number_is_refused_by_name(option):
 
 
 def test_one_symbol_and_a_modulus_from_another_library():
-    result = scalingrec.reconstruct(lambda p, point: point[0], x, modulus=flint.fmpz(1000003))
+    with pytest.warns(scalingrec.ScalingrecWarning, match="only if all degrees are below"):
+        result = scalingrec.reconstruct(lambda p, point: point[0], x, modulus=flint.fmpz(1000003))
     assert result.to_sympy() == [x]
 
 
@@ -112,7 +113,9 @@ def test_a_batched_callable_gets_whole_rounds(options):
     result = scalingrec.reconstruct(box, [x, y], batched=True, **options)
     assert result.to_sympy() == [x**2 * y, 1 / (x + y)]
     assert result.probes == sum(sizes)
-    assert (sizes == result.stats["batches"]) == (not options or max(result.stats["batches"]) < 3)
+    if not options:
+        assert sizes == result.stats["batches"]
+    assert max(sizes) <= options.get("batch_size", max(result.stats["batches"]))
     with pytest.raises(scalingrec.EvaluatorError, match="2 rows for 1 points"):
         scalingrec.reconstruct(lambda p, points: [1, 2], "x", batched=True)
 

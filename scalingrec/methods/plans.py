@@ -10,8 +10,8 @@ from scalingrec.field.prime_field import Indices, Vector
 from scalingrec.field.terms import Batch, Terms
 from scalingrec.methods.image import Image, Images
 from scalingrec.methods.interpolation import scaling, sparse
-from scalingrec.methods.lift.coefficients import Lift
 from scalingrec.methods.lift.further_primes import next_image
+from scalingrec.methods.lift.residues import Lift
 from scalingrec.methods.probing.quotients import Quotient
 from scalingrec.methods.probing.sampling import Sampling
 from scalingrec.methods.probing.track import Task, together

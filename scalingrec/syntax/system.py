@@ -47,7 +47,7 @@ class Unknown(NamedTuple):
         return self.text
 
 
-class Terms(NamedTuple):
+class FlatRows(NamedTuple):
     """Equations end to end. Unknown ``k`` has column ``k + 1``, and terms with none column 0."""
 
     lengths: NDArray[Any]
@@ -55,7 +55,7 @@ class Terms(NamedTuple):
     nodes: NDArray[Any]  # of the coefficients
     places: NDArray[Any]  # for each equation: the number of its file, its line and its column
 
-    def merged(self, graph: Graph) -> Terms:
+    def merged(self, graph: Graph) -> FlatRows:
         """The same with one term for each column of an equation."""
         rows = np.arange(len(self.lengths), dtype=np.int32).repeat(self.lengths)
         keys = rows * (np.int64(self.columns.max()) + 1) + self.columns
@@ -70,7 +70,7 @@ class Terms(NamedTuple):
                 nodes[first] = graph.sum([(int(nodes[first]), 1), (int(nodes[term]), 1)])
                 kept[term] = False
         lengths = np.bincount(rows[kept], minlength=len(self.lengths))
-        return Terms(lengths, self.columns[kept], nodes[kept], self.places)
+        return FlatRows(lengths, self.columns[kept], nodes[kept], self.places)
 
 
 @dataclass
@@ -85,7 +85,7 @@ class Equations:
     graph: Graph
     variables: tuple[str, ...]
     unknowns: list[Unknown]  # in order of appearance
-    terms: Terms
+    terms: FlatRows
     files: list[str]
     notes: list[str]
     origin: Origin

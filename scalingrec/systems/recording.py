@@ -8,7 +8,7 @@ import numpy as np
 from gmpy2 import mpq
 from numpy.typing import NDArray
 
-from scalingrec.memo import Arrays
+from scalingrec.memo import Packed
 from scalingrec.systems.matrix import Matrix, Positions
 from scalingrec.tape import Tape
 
@@ -23,7 +23,7 @@ class Recording:
     pivots: NDArray[np.bool_]  # for each column, whether the system reduces it
     needed: Matrix  # the equations that the answers follow from
 
-    def packed(self) -> Arrays:
+    def packed(self) -> Packed:
         tape = self.tape
         sizes = np.array([tape.n_variables, tape.n_registers, self.needed.n_columns])
         texts = (" ".join(str(mpq(n)) for n in some) for some in (tape.constants, tape.divisors))
@@ -32,11 +32,10 @@ class Recording:
         return [sizes, *numbers, *code, self.starts, self.columns, self.pivots, *self.needed[1:]]
 
     @classmethod
-    def unpacked(cls, arrays: Arrays) -> Recording:
+    def unpacked(cls, arrays: Packed) -> Recording:
         n_variables, n_registers, n_columns = arrays[0].tolist()
         constants, divisors = (
-            tuple(map(mpq, array.tobytes().decode().split()))
-            for array in arrays[1:3]
+            tuple(map(mpq, array.tobytes().decode().split())) for array in arrays[1:3]
         )
         instructions, terms, outputs, starts, columns, pivots, *needed = arrays[3:]
         code = instructions, terms, outputs

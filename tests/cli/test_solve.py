@@ -47,6 +47,26 @@ def test_a_folder_with_gzip_crlf_and_repeated_equations(tmp_path):
     assert_rules(run("solve", tmp_path).stdout, SOLVED)
 
 
+@pytest.mark.parametrize("modulus", [(), ("--modulus", 1009)])
+def test_a_resume_does_not_repeat_the_elimination(solve, tmp_path, modulus):
+    def solves(system, status=0):
+        options = "--state", tmp_path / "state", "--stats", tmp_path / "stats", *modulus
+        done = solve(system, *options, status=status)
+        return done.stdout, json.loads((tmp_path / "stats").read_text())["system"]["pilot_solves"]
+
+    system = SYSTEM.replace("(y-1)", f"(y/3-{10**30})")
+    result, first = solves(system)
+    kept = {path: path.stat().st_mtime_ns for path in tmp_path.glob("state/*.npz")}
+    assert (first, len(kept), solves(system)) == (3, 2, (result, 0))
+    solves(SYSTEM, status=6)
+    assert kept == {path: path.stat().st_mtime_ns for path in kept}
+    for path in kept:
+        content = bytearray(path.read_bytes())
+        content[len(content) // 2 :: 9] = bytes(len(content[len(content) // 2 :: 9]))
+        path.write_bytes(content)
+    assert [solves(system), solves(system)] == [(result, 3), (result, 0)]
+
+
 def test_weights_come_back_in_kiras_format(solve):
     done = solve("9*(x)\n10*(2)\n\n11*(1)\n", "--format", "kira", "--quiet", targets="11\r\n10\r\n")
     assert done.stdout == "11*(-1)\n\n10*(-1)\n9*(-x/2)\n\n"

@@ -58,9 +58,10 @@ def test_one_output_of_a_cohort_fails_and_the_others_finish():
     class Lying(FractionBox):
         def values(self, prime, point):
             row = super().values(prime, point)
-            return [row[0] + (len(self.asked) == 45), *row[1:]]
+            return [row[0] + (len(self.asked) == lie), *row[1:]]
 
     outputs = [(tables.polynomial(Random(k), tables.up_to(3, 4)), 1) for k in range(5)]
+    lie = solve(FractionBox(3, outputs))[1].probes - 5  # one of the interpolation's last
     retries, observer = [], Observer()
     observer.retry = lambda attempt, n_outputs, reason: retries.append(n_outputs)
     box = Lying(3, outputs)

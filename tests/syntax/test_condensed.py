@@ -48,7 +48,7 @@ def test_plain_terms_have_no_limit_of_size(tmp_path, monkeypatch):
     (tmp_path / "a.kira").write_text(text)
     assert len(read_equations([tmp_path / "a.kira"])) == 200
     (tmp_path / "a.kira").write_text(text + "(* the end *)\n")
-    with pytest.raises(InputError, match="larger than the limit .* all but plain lines"):
+    with pytest.raises(InputError, match=r"larger than the limit .* all but plain lines"):
         read_equations([tmp_path / "a.kira"])
 
 

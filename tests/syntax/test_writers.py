@@ -11,7 +11,8 @@ from syntax.oracle import converted, exact, functions, polynomial, sum_residues
 from syntax.programs import run_form, tool
 
 from scalingrec.errors import InputError
-from scalingrec.function import Factored, integer_ring
+from scalingrec.function import Factored
+from scalingrec.polynomial import Polynomial, integer_ring
 from scalingrec.syntax import (
     FORMATS,
     Unknown,
@@ -131,7 +132,9 @@ def test_a_partial_result_is_marked_and_never_read_as_whole(format):
 
 def test_an_image_modulo_a_prime():
     x, y = integer_ring(2).gens()
-    image = Factored(2, Fraction(1), ((5 * x * y, 1), (x + 6, -1)), modulus=7)
+    image = Factored(
+        2, Fraction(1), ((Polynomial.of(5 * x * y), 1), (Polynomial.of(x + 6), -1)), modulus=7
+    )
     texts = {f: "".join(write(flat_layout(1), "xy", [image], f)) for f in GENERAL}
     assert texts["mathematica"] == "(5*x*y)/(x + 6)\n"
     assert "modulo 7" in texts["form"]
@@ -194,7 +197,7 @@ def test_sympy_loads_long_sums_and_long_integers():
     generator, x = random.Random(3), sympy.Symbol("x")
     numbers = [generator.randrange(-99, 100) for _ in range(4000)] + [10**9000 + 1]
     long_sum = integer_ring(1).from_dict({(i,): n for i, n in enumerate(numbers)})
-    function = Factored(1, Fraction(1), ((long_sum, 1),))
+    function = Factored(1, Fraction(1), ((Polynomial.of(long_sum), 1),))
     loaded = sympy.sympify("".join(write(flat_layout(1), ["x"], [function], "sympy")))
     assert loaded.as_coefficients_dict() == {x**i: n for i, n in enumerate(numbers) if n}
 
@@ -244,10 +247,10 @@ def test_form_does_not_multiply_out_many_factors(tmp_path):
 def test_form_finds_no_difference_for_12000_terms(data, expand, tmp_path):
     numerator, denominator = (data / "functions/coeff_prop_4l.m").read_text().split("/")
     top, bottom = (polynomial(text) for text in (numerator, denominator))
-    function = Factored(2, Fraction(1), ((bottom, -1), (top, 1)))
+    function = Factored(2, Fraction(1), ((Polynomial.of(bottom), -1), (Polynomial.of(top), 1)))
     if not expand:
         below = Factored.of(2, Fraction(1), [(bottom, -1)])
-        function = Factored(2, below.content, (*below.factors, (top, 1)))
+        function = Factored(2, below.content, (*below.factors, (Polynomial.of(top), 1)))
     written = "".join(write(flat_layout(1), ["d", "z"], [function], "form", expand))
     setting = re.search("#: MaxTermSize.*", written)
     assert bool(setting) == expand

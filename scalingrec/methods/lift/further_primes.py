@@ -13,7 +13,7 @@ from scalingrec.field.vandermonde import Vandermonde, power_sums, solve_linear
 from scalingrec.field.vectors import divide, multiply, scale
 from scalingrec.methods.image import Image
 from scalingrec.methods.interpolation import sparse
-from scalingrec.methods.lift.coefficients import Lift, Part
+from scalingrec.methods.lift.residues import Lift, Part
 from scalingrec.methods.probing.quotients import Quotient
 from scalingrec.methods.probing.sampling import LIFT, Sampling
 from scalingrec.methods.probing.track import Task, Track

@@ -13,9 +13,9 @@ from scalingrec.field.prime_field import Field, Setback, Vector
 from scalingrec.function import Factored
 from scalingrec.methods.factor import Factor
 from scalingrec.methods.image import Image
-from scalingrec.methods.lift.coefficients import Lift, rejoined, with_factors
 from scalingrec.methods.lift.irreducibles import Factorer
 from scalingrec.methods.lift.long_factors import LongFactors, long_parts
+from scalingrec.methods.lift.residues import Lift, rejoined, with_factors
 from scalingrec.methods.lift.verify import Verifier
 from scalingrec.methods.options import FIRST_REVISION, Options
 from scalingrec.methods.probing.dispatcher import Dispatcher

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from scalingrec.field.divided import reach, read_quotients
 from scalingrec.field.prime_field import Field, Indices, Mask, Vector
-from scalingrec.field.quotients import reach, read_quotients
 from scalingrec.field.ragged import counts_in, starts_of
 from scalingrec.field.terms import Batch, Terms
 from scalingrec.methods.probing.track import (

@@ -48,7 +48,7 @@ from scalingrec.syntax.reading.roots import NotComputable
 from scalingrec.syntax.reading.statements import Statements
 from scalingrec.syntax.reading.substitutions import substituting
 from scalingrec.syntax.source import CHUNK_BYTES, TEXT, FileName, Source, brief, load
-from scalingrec.syntax.system import INDEXED, Equations, Terms, Unknown
+from scalingrec.syntax.system import INDEXED, Equations, FlatRows, Unknown
 from scalingrec.syntax.vocabulary import (
     GREEK_FUNCTIONS,
     OF_SEVERAL_NUMBERS,
@@ -60,7 +60,7 @@ from scalingrec.syntax.vocabulary import (
 _NAME_THEM = "--vars names the variables, and leaves all else unknown"
 _MOST_ROOTS = 64  # products of roots; the solver has this many equations for each one
 
-Parsed = tuple[int, KiraEquation | int]
+Placed = tuple[int, KiraEquation | int]
 
 
 def read_equations(
@@ -104,7 +104,7 @@ def _system(
         # Mathematica turns an equation that holds, or cannot, into one of these.
         expressions.define("True", ZERO)
         expressions.define("False", ONE)
-        parsed: list[tuple[Source, list[Parsed]]] = []
+        parsed: list[tuple[Source, list[Placed]]] = []
         notes, origin = [], Origin()
         for source, dialect in cleaned:
             expressions.adopt(source, dialect)
@@ -136,7 +136,7 @@ def _system(
             else "no equations"
         )
         raise InputError(f"{name}: {cause}")
-    terms = Terms(*map(np.concatenate, zip(*parts, strict=True))) if parts[1:] else parts[0]
+    terms = FlatRows(*map(np.concatenate, zip(*parts, strict=True))) if parts[1:] else parts[0]
     if len(terms.lengths) > 1 and terms.columns.all() and terms.lengths.max() == 1:
         notes.append(
             "no equation has two terms, so all unknowns vanish; "
@@ -214,7 +214,7 @@ def _files(paths: Iterable[FileName]) -> Iterator[FileName]:
         yield from (os.path.join(path, name) for name in sorted(names, key=natural_key))
 
 
-def _equations(source: Source, dialect: Dialect, expressions: Expressions) -> Iterator[Parsed]:
+def _equations(source: Source, dialect: Dialect, expressions: Expressions) -> Iterator[Placed]:
     """The offset of each equation, and its terms or else the node that must vanish."""
     text = source.text
     is_terms = (starts_with_term(text) or term_blocks(text)) and not re.search("[{;=]", text)
@@ -247,11 +247,11 @@ def _equations(source: Source, dialect: Dialect, expressions: Expressions) -> It
 def _terms(
     file: int,
     source: Source,
-    equations: list[Parsed],
+    equations: list[Placed],
     columns: dict[str, int],
     collector: Collector,
     graph: Graph,
-) -> Terms:
+) -> FlatRows:
     """The equations of one file. Unknowns that are new get the next columns."""
     lengths, used = [], []
     nodes: list[int] = []
@@ -269,10 +269,10 @@ def _terms(
     arrays = np.array(lengths, np.int64), np.array(used, np.int32), np.array(nodes, np.int32)
     if not isinstance(source, Condensed):
         places = np.array([source.locate(offset) for offset, _ in equations], np.int64)
-        return Terms(*arrays, np.insert(places.reshape(-1, 2) + 1, 0, file, axis=1))
+        return FlatRows(*arrays, np.insert(places.reshape(-1, 2) + 1, 0, file, axis=1))
     places = np.column_stack(np.broadcast_arrays(file, source.lines, 1))
     repeats = arrays[1][source.integrals], arrays[2][source.coefficients]
-    return Terms(source.lengths, *repeats, places).merged(graph)
+    return FlatRows(source.lengths, *repeats, places).merged(graph)
 
 
 def _linear_terms(
