@@ -21,18 +21,19 @@ import statistics
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple, TextIO
 
 import benchmark_ratracer as ratracer
 import click
+import llvmlite.binding
 
 from scalingrec.errors import ScalingrecError
 
-OURS, PEER = "scalingrec", "ratracer"
+OURS, NARROW, PEER = "scalingrec", "scalingrec without AVX-512", "ratracer"
 SCALINGREC = [sys.executable, "-P", "-m", "scalingrec"]
 ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA")}
 SUFFIXES = (".m", ".wl", ".txt", ".inc", ".frm", ".tables", ".kira")
@@ -67,11 +68,12 @@ class Case:
     name: str
     paths: list[Path]
     lists: dict[str, Path] | None = None  # of a system, by the names of their options
+    substitutions: tuple[str, ...] = ()
 
     @property
     def arguments(self) -> list[str]:
         options = [f"--{name}={path}" for name, path in (self.lists or {}).items()]
-        return [*map(str, self.paths), *options]
+        return [*map(str, self.paths), *options, *(f"--set={s}" for s in self.substitutions)]
 
 
 def find_cases(path: Path) -> Iterator[Case]:
@@ -93,13 +95,15 @@ def find_cases(path: Path) -> Iterator[Case]:
             yield from find_cases(entry)
 
 
-def measure(command: Sequence[str], folder: Path | None = None) -> Usage:
+def measure(
+    command: Sequence[str], folder: Path | None = None, settings: dict[str, str] | None = None
+) -> Usage:
     """Run a command. If it fails, its last words are the reason."""
     with tempfile.TemporaryFile("w+", errors="replace") as log:
         launcher = subprocess.run(
             [sys.executable, "-I", "-S", "-c", LAUNCHER, *command],
             cwd=folder,
-            env=os.environ | ONE_THREAD,
+            env=os.environ | ONE_THREAD | (settings or {}),
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=log,
@@ -125,14 +129,26 @@ def summary(runs: list[Usage]) -> Record:
     }
 
 
-def run_ours(case: Case, folder: Path, repeat: int, options: list[str]) -> Record:
+def without_avx512() -> dict[str, str]:
+    """The environment in which numba compiles for this processor less these instructions."""
+    features = llvmlite.binding.get_host_cpu_features().flatten()
+    return {"NUMBA_CPU_FEATURES": features.replace("+avx512", "-avx512")}
+
+
+def run_ours(
+    case: Case,
+    folder: Path,
+    repeat: int,
+    options: list[str],
+    settings: dict[str, str] | None = None,
+) -> Record:
     result, stats_file = folder / "result.m", folder / "stats.json"
     command = [*SCALINGREC, "reconstruct" if case.lists is None else "solve", *case.arguments]
     command += ["--jobs=1", "--quiet", f"--stats={stats_file}", "-o", str(result), *options]
-    measure(command)
+    measure(command, None, settings)
     runs, stats = [], []
     for _ in range(repeat):
-        runs.append(measure(command))
+        runs.append(measure(command, None, settings))
         stats.append(json.loads(stats_file.read_text()))
     check(result, case)
     return {
@@ -146,9 +162,9 @@ def run_ours(case: Case, folder: Path, repeat: int, options: list[str]) -> Recor
 
 def run_peer(case: Case, folder: Path, repeat: int, executable: Path) -> Record:
     job = (
-        ratracer.Expressions(case.paths[0], folder)
+        ratracer.Expressions(case.paths[0], case.substitutions, folder)
         if case.lists is None
-        else ratracer.System(case.paths, case.lists, folder)
+        else ratracer.System(case.paths, case.lists, case.substitutions, folder)
     )
     runs = [measure([str(executable), *job.arguments], folder) for _ in range(repeat)]
     result = folder / "result.m"
@@ -166,7 +182,7 @@ def attempt(run: Callable[[Case, Path], Record], case: Case) -> Record:
             return {"error": str(error)}
 
 
-def table(report: dict[str, dict[str, Record]], with_peer: bool) -> Iterator[str]:
+def table(report: dict[str, dict[str, Record]], tools: Collection[str]) -> Iterator[str]:
     columns = [
         ("Probes", OURS, "probes", ","),
         ("Rounds", OURS, "rounds", ","),
@@ -174,7 +190,11 @@ def table(report: dict[str, dict[str, Record]], with_peer: bool) -> Iterator[str
         ("In black box", OURS, "black_box_seconds", ".2f"),
         ("MB", OURS, "megabytes", ",.0f"),
     ]
-    if with_peer:
+    if NARROW in tools:
+        columns.append(("Seconds without AVX-512", NARROW, "seconds", ".2f"))
+    leads = {OURS: "Speed-up", NARROW: "Speed-up without AVX-512"}
+    leads = {tool: title for tool, title in leads.items() if tool in tools and PEER in tools}
+    if PEER in tools:
         columns += [
             (f"{PEER} probes", PEER, "probes", ","),
             (f"{PEER} seconds", PEER, "seconds", ".2f"),
@@ -184,7 +204,7 @@ def table(report: dict[str, dict[str, Record]], with_peer: bool) -> Iterator[str
     def line(cells: Iterable[str]) -> str:
         return f"| {' | '.join(cells)} |"
 
-    titles = [title for title, *_ in columns] + ["Speed-up"] * with_peer
+    titles = [title for title, *_ in columns] + list(leads.values())
     yield line(["Input", *titles])
     yield "|---|" + "---:|" * len(titles)
     for name, records in report.items():
@@ -192,8 +212,8 @@ def table(report: dict[str, dict[str, Record]], with_peer: bool) -> Iterator[str
             "failed" if "error" in records[tool] else format(records[tool][key], spec)
             for _, tool, key, spec in columns
         ]
-        if with_peer:
-            ours, peer = (records[tool].get("seconds") for tool in (OURS, PEER))
+        for lead in leads:
+            ours, peer = (records[tool].get("seconds") for tool in (lead, PEER))
             cells.append(f"{peer / ours:.3g}x" if ours and peer else "")
         yield line([f"`{name}`", *cells])
 
@@ -217,6 +237,16 @@ def table(report: dict[str, dict[str, Record]], with_peer: bool) -> Iterator[str
     help="More options for scalingrec's runs, such as '--method scaling'. Not for the check.",
 )
 @click.option(
+    "--set",
+    "substitutions",
+    multiple=True,
+    metavar="NAME=VALUE",
+    help="Substitute, for both tools.",
+)
+@click.option(
+    "--without-avx512", "narrow", is_flag=True, help="Time scalingrec without AVX-512 as well."
+)
+@click.option(
     "--json",
     "report_file",
     type=click.File("w", lazy=False),
@@ -227,15 +257,20 @@ def main(
     repeat: int,
     executable: Path | None,
     options: str,
+    substitutions: tuple[str, ...],
+    narrow: bool,
     report_file: TextIO | None,
 ) -> None:
-    cases = [case for path in inputs for case in find_cases(Path(os.path.abspath(path)))]
+    found = (case for path in inputs for case in find_cases(Path(os.path.abspath(path))))
+    cases = [replace(case, substitutions=substitutions) for case in found]
     if not cases:
         raise click.UsageError(f"found no system, and no file ending in {', '.join(SUFFIXES)}")
     names = [case.name for case in cases]
     if twice := sorted({name for name in names if names.count(name) > 1}):
         raise click.UsageError(f"several inputs have the name {', '.join(twice)}")
     tools = {OURS: partial(run_ours, repeat=repeat, options=shlex.split(options))}
+    if narrow:
+        tools[NARROW] = partial(tools[OURS], settings=without_avx512())
     if executable:
         tools[PEER] = partial(run_peer, repeat=repeat, executable=executable.absolute())
 
@@ -249,7 +284,7 @@ def main(
                 click.echo(f"{case.name}: {tool}: {outcome}", err=True)
             report[case.name] = records
     finally:  # An interrupted benchmark still reports the inputs that it has finished.
-        click.echo("\n".join(table(report, PEER in tools)))
+        click.echo("\n".join(table(report, tools)))
         if report_file:
             json.dump({"format": 1, "options": options, "inputs": report}, report_file, indent=1)
     sys.exit(any("error" in record for records in report.values() for record in records.values()))

@@ -20,9 +20,9 @@ RECONSTRUCT += ["--threads=1", f"--to={RESULT}"]
 class Expressions:
     """A file for each coefficient, but for plain zeros, which ratracer is spared."""
 
-    def __init__(self, path: Path, folder: Path) -> None:
+    def __init__(self, path: Path, substitutions: Sequence[str], folder: Path) -> None:
         self.folder = folder
-        self.document = document = syntax.read_document(path)
+        self.document = document = syntax.read_document(path, None, substitutions)
         texts = spell(document.graph, document.outputs, document.variables)
         self.arguments = []
         for output, node in enumerate(document.outputs):
@@ -47,12 +47,18 @@ class System:
     own order would give other masters, and a much harder problem.
     """
 
-    def __init__(self, paths: Sequence[Path], lists: dict[str, Path], folder: Path) -> None:
+    def __init__(
+        self,
+        paths: Sequence[Path],
+        lists: dict[str, Path],
+        substitutions: Sequence[str],
+        folder: Path,
+    ) -> None:
         from scalingrec.systems import reduce_system
         from scalingrec.systems.ordering import simplest_first
 
         self.folder = folder
-        system = syntax.read_equations(paths)
+        system = syntax.read_equations(paths, None, substitutions)
         given = {name: syntax.read_integrals(path) for name, path in lists.items()}
         order, masters = given.get("order", ()), given.get("masters", ())
         self.variables = system.variables

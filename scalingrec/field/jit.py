@@ -17,7 +17,7 @@ from scalingrec.field.cache import CacheFile
 # To mypy a kernel takes and gives anything: numba's machine integers are not Python's.
 Kernel = Callable[..., Any]
 
-_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "no_rewrites": True}
 _loading = threading.RLock()
 
 compile_listeners: list[Callable[[], None]] = []  # called when kernels are not in the cache

@@ -125,7 +125,7 @@ def test_a_run_resumes_from_its_state(solve, tmp_path):
     assert_rules(solve(SYSTEM, *options).stdout, SOLVED)
     stats = json.loads((tmp_path / "stats").read_text())
     assert 0 < stats["fresh_probes"] < stats["probes"]
-    assert stats["system"]["pilot_solves"] == 3
+    assert stats["system"]["pilot_solves"] == 0
 
 
 def test_a_system_is_solved_on_a_scheduler(solve, tmp_path):

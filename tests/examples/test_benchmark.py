@@ -68,7 +68,7 @@ def test_a_folder_with_a_table_a_system_and_a_broken_file(tmp_path, peer):
     (inputs / "chain" / "order").write_text("{G[1], G[2], G[3], G[4]}")
     (inputs / "chain" / "targets").write_text("{G[1], G[4]}")
 
-    done = run(inputs, "--ratracer", peer, "--json", report)
+    done = run(inputs, "--ratracer", peer, "--json", report, "--set", "s=3*d")
 
     records = json.loads(report.read_text())["inputs"]
     assert list(records) == ["broken.m", "chain/", "table.m"]
@@ -82,6 +82,16 @@ def test_a_folder_with_a_table_a_system_and_a_broken_file(tmp_path, peer):
         assert 0 < ours["rounds"] <= ours["probes"]
         cells = dict(zip(rows[0], row, strict=True))
         assert (cells["Probes"], cells["ratracer probes"]) == (str(ours["probes"]), "3,456")
+
+
+def test_the_lead_without_avx512_has_columns_of_its_own(benchmark):
+    assert "+avx512" not in benchmark.without_avx512()["NUMBA_CPU_FEATURES"]
+    figures = dict.fromkeys(["probes", "rounds", "black_box_seconds", "megabytes"], 1)
+    seconds = {benchmark.OURS: 2, benchmark.NARROW: 3, benchmark.PEER: 12}
+    records = {tool: figures | {"seconds": s} for tool, s in seconds.items()}
+    titles, _, row = benchmark.table({"f.m": records}, records)
+    assert titles.endswith("| Speed-up | Speed-up without AVX-512 |")
+    assert row.endswith("| 6x | 4x |")
 
 
 def test_a_wrong_result_gets_no_figures(benchmark, tmp_path, peer, monkeypatch):

@@ -18,6 +18,7 @@ from scalingrec.methods.factor import Factor
 from scalingrec.methods.factors.splitting import split
 from scalingrec.polynomial import Polynomial
 
+_LEAST_WORK = 500  # exponents in all; a smaller job is not worth loading the kernels for
 _MOST_DIVISORS = 64  # each is tried on every polynomial that is not shown to be irreducible
 # Terms, and bits in a coefficient, from which FLINT takes a hundred times as long to find many
 # small factors as it does modulo a prime.
@@ -39,7 +40,7 @@ class Factorer:
     """
 
     def __init__(self, n_variables: int) -> None:
-        self._n_variables = n_variables
+        self._n_variables, self._work = n_variables, 0
         self._small: dict[Polynomial, Polynomial] = {}  # one object for each, which outputs share
         self._divisors: Divisors | None = None
 
@@ -69,7 +70,8 @@ class Factorer:
         return factor.pieces
 
     def _split(self, polynomial: Polynomial) -> list[tuple[Polynomial, int]]:
-        if polynomial.total_degree > HIGHEST_FACTORED:
+        self._work += polynomial.exponents.size
+        if polynomial.total_degree > HIGHEST_FACTORED or self._work < _LEAST_WORK:
             return _by_flint(polynomial)
         if is_surely_irreducible(polynomial):
             return [(polynomial, 1)]
