@@ -41,6 +41,11 @@ class Rule:
     condition: str = ""  # what follows Mathematica's /; after the right side
     delayed: bool = False  # whether Mathematica's :> must stand for the operator
 
+    def giving(self, right: Item) -> Rule:
+        """This rule with another right side. `dataclasses.replace` takes several times as long."""
+        rest = self.keyword, self.verbatim, self.condition, self.delayed
+        return Rule(self.left, self.operator, right, *rest)
+
     @property
     def has_pattern(self) -> bool:
         return bool(self.verbatim or ("_" in self.left and re.search(_WILDCARD, self.left)))
@@ -64,14 +69,7 @@ class Layout:
 
     def rules(self) -> Iterator[Rule]:
         """All rules, in the order in which they are written."""
-        waiting = [self.root]
-        while waiting:
-            item = waiting.pop()
-            if isinstance(item, Rule):
-                yield item
-                waiting.append(item.right)
-            elif isinstance(item, List):
-                waiting += [entry for entry in reversed(item.items) if not isinstance(entry, Sum)]
+        return _rules_in([self.root])
 
     def sums(self) -> Iterator[tuple[Path, Sum]]:
         waiting: list[tuple[Path, Item]] = [((), self.root)]
@@ -95,6 +93,16 @@ class Layout:
                 what = basis_label(basis) if basis or len(leaf.terms) > 1 else ""
                 labels.append(": ".join(filter(None, [where, what])) or "1")
         return tuple(labels)
+
+
+def _rules_in(items: Iterable[Item]) -> Iterator[Rule]:
+    for item in items:
+        if isinstance(item, Rule):
+            yield item
+            if not isinstance(item.right, Sum):
+                yield from _rules_in([item.right])
+        elif isinstance(item, List):
+            yield from _rules_in(item.items)
 
 
 def path_label(path: Path) -> str:

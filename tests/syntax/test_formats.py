@@ -108,7 +108,7 @@ def test_a_file_that_is_named_csv(text, result):
         (FERMAT_SPARSE.partition("\n")[2], "declare it first"),
         (FERMAT_SPARSE.replace("[2, -1]", "[1, -1]"), "twice"),
         (FERMAT_SPARSE.replace("19x", "1/0"), "line 2, column 30: division"),
-        (REDUZE.replace("tad", "Plus"), "line 5.*Plus"),
+        (REDUZE.replace("tad", "Plus"), "line 1.*Plus"),
         (REDUZE[:-2], "line 9.*cut off"),
         (REDUZE.replace("tad 1 1", "tad x 1"), "line 5.*expected an integral"),
     ],

@@ -148,7 +148,7 @@ def collect(parsed: Parsed, coefficients: Coefficients) -> tuple[Layout, list[in
             # An integral that vanishes is an empty sum of masters, and needs no output.
             right = item.right
             vanishes = isinstance(right, Sum) and parsed.leaves[right.terms[0][1]].node == ZERO
-            return replace(item, right=Sum(()) if vanishes and is_table else rebuilt(right))
+            return item.giving(Sum(()) if vanishes and is_table else rebuilt(right))
         leaf = parsed.leaves[item.terms[0][1]]
         try:
             terms = coefficients.terms(leaf.node)

@@ -20,6 +20,7 @@ from scalingrec.syntax.reading.arrays import Leaf
 from scalingrec.syntax.reading.expressions import Expressions
 from scalingrec.syntax.source import brief
 
+_CALL = re.compile(r"\w++\[[^\[\]]*+\]")
 _Span = tuple[int, int]  # the first and the last of some rules
 
 
@@ -83,9 +84,10 @@ def _acting_on(rules: list[Rule], nodes: list[int], expressions: Expressions) ->
     patterned = {head_of(rule.left) for rule in rules if rule.has_pattern}
     by_name, by_term = defaultdict(list), defaultdict(list)
     for k, rule in enumerate(rules):
+        if not (patterned or k in changes) and _CALL.fullmatch(rule.left):
+            continue  # It acts on nothing here, like nearly all rules of a table.
         head = head_of(rule.left)
-        is_one_call = rule.left.count("[") == 1 and rule.left[-1] == "]" and head
-        is_term = is_one_call or (not rule.verbatim and read_symbol(rule.left))
+        is_term = _CALL.fullmatch(rule.left) or (not rule.verbatim and read_symbol(rule.left))
         if changes.get(k) in idle:
             continue
         if is_term and not rule.has_pattern and not (head and head in patterned):
@@ -111,5 +113,5 @@ def _rebuilt(item: Item, changed: dict[int, Rule]) -> Item:
     if isinstance(item, List):
         return List(tuple(_rebuilt(entry, changed) for entry in item.items))
     if isinstance(item, Rule):
-        return changed.get(id(item)) or replace(item, right=_rebuilt(item.right, changed))
+        return changed.get(id(item)) or item.giving(_rebuilt(item.right, changed))
     return item

@@ -163,26 +163,40 @@ class Statements(Arrays):
     ) -> Rule:
         """The rule whose left side is this text. Raises Malformed for a place in that."""
         verbatim, first = self._dialect.verbatim.get(text), len(self.leaves)
-        patterns = self._scope.patterns(text, verbatim)
-        with self._expressions.shadowing(patterns):
-            left = verbatim.left if verbatim else self._expressions.carried(text)
-            if not verbatim and left[0] in "{+-":
-                raise Malformed(0, "this cannot be the left side of a rule")
-            self._index = arrow + 1
-            right = self._item(depth + 1)
-            tokens = (self._items[index] for index in range(arrow, self._index))
-            if patterns:
+        # FORM's own temporaries, such as Z1_, only look like patterns.
+        is_name = operator != "->" and not verbatim and re.fullmatch(NAME, text)
+        patterns = [] if is_name else self._scope.patterns(text, verbatim)
+        if patterns or verbatim:
+            with self._expressions.shadowing(patterns):
+                left = verbatim.left if verbatim else self._left(text)
+                right = self._right(left, operator, arrow, depth)
                 nodes = [leaf.node for leaf in self.leaves[first:]]
-                self._scope.check_right_side(left, patterns, tokens, nodes)
+                self._scope.check_right_side(
+                    left, patterns, self._items[arrow : self._index], nodes
+                )
+            program, _, condition = verbatim or ("", "", "")
+            return Rule(left, operator, right, keyword, program, condition, is_delayed)
+        left = self._left(text)
+        right = self._right(left, operator, arrow, depth)
+        if is_name and not self._in_list and isinstance(right, Sum):
+            self._scope.assign(
+                left, operator, self.leaves[-1].node, self._items[arrow : self._index]
+            )
+        return Rule(left, operator, right, keyword)
+
+    def _left(self, text: str) -> str:
+        left = self._expressions.carried(text)
+        if left[0] in "{+-":
+            raise Malformed(0, "this cannot be the left side of a rule")
+        return left
+
+    def _right(self, left: str, operator: str, arrow: int, depth: int) -> Item:
+        self._index = arrow + 1
+        right = self._item(depth + 1)
         if isinstance(right, List) and operator == "->":
             place = Leaf(ZERO, self._tokens, arrow + 1)
-            right = sum_of_pairs(left, right, self.leaves, self._expressions.graph, place)
-        is_name = operator != "->" and not self._in_list and re.fullmatch(NAME, left)
-        if is_name and isinstance(right, Sum) and not verbatim:
-            self._scope.assign(left, operator, self.leaves[-1].node, tokens)
-        program, _, condition = verbatim or ("", "", "")
-        delayed = is_delayed and bool(patterns or verbatim)
-        return Rule(left, operator, right, keyword, program, condition, delayed)
+            return sum_of_pairs(left, right, self.leaves, self._expressions.graph, place)
+        return right
 
     def _leaf(self, depth: int) -> Sum:
         first = self._index
