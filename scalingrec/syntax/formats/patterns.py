@@ -31,7 +31,7 @@ _MARK = re.compile(
 )
 _GOES_ON = re.compile(r"\s*+(?:[*/^&|]|->|:>|:?=)")
 
-_Span = tuple[int, int]
+_Stretch = tuple[int, int]
 
 
 def has_pattern(text: str) -> bool:
@@ -66,9 +66,9 @@ def carry_patterns(source: Source, dialect: Dialect) -> None:
     source.edit(sorted(edits))
 
 
-def _rules(text: str) -> Iterator[tuple[_Span, _Span | None]]:
+def _rules(text: str) -> Iterator[tuple[_Stretch, _Stretch | None]]:
     """Where each left side stands. It comes once more if a condition follows its right side."""
-    lists: list[_Span | None] = []  # for each open list, the left side that stands before it
+    lists: list[_Stretch | None] = []  # for each open list, the left side that stands before it
     left = condition = None
     start = depth = 0  # where the entry or the right side starts; the brackets open inside it
     for match in _MARK.finditer(text):

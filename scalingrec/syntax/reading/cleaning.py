@@ -17,8 +17,8 @@ from scalingrec.syntax.formats.form import (
 from scalingrec.syntax.formats.patterns import carry_patterns
 from scalingrec.syntax.formats.sympy_text import clean_sympy, hide_names, show_names
 from scalingrec.syntax.names import LETTER_NAMES, LETTERS, NAME, PLAIN_NAME, STRING, quoted
-from scalingrec.syntax.reading.calls import mark_products, read_roots_and_powers
 from scalingrec.syntax.reading.dialect import Dialect, renaming
+from scalingrec.syntax.reading.round_brackets import mark_products, read_roots_and_powers
 from scalingrec.syntax.reading.wrappers import refuse_boxes, refuse_drawings, unwrap
 from scalingrec.syntax.source import Source, blanked
 

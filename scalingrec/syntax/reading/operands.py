@@ -10,7 +10,7 @@ from scalingrec.syntax.carried import Malformed, head_of, normal_form
 from scalingrec.syntax.names import NAME, to_integer, unquoted
 from scalingrec.syntax.origin import Origin
 from scalingrec.syntax.reading.algebra import as_term, reached
-from scalingrec.syntax.reading.words import Words
+from scalingrec.syntax.reading.words import OrderedProducts
 from scalingrec.syntax.source import brief
 from scalingrec.syntax.vocabulary import CONSTANTS_FROM_FORM, ROOT, WORD
 
@@ -42,7 +42,7 @@ class Operands:
         self.graph = Graph()
         self.atoms: dict[str, int] = {}  # the node of each symbol and call that was met
         self.radicands: dict[int, int] = {}  # of the atoms that are square roots
-        self.words = Words(self.graph, self.atom)
+        self.words = OrderedProducts(self.graph, self.atom)
         self.replacements: dict[str, str] = {}  # the substitutions, as they are made inside calls
         self.defined_and_used: set[str] = set()
         self._definitions: dict[str, int] = {}

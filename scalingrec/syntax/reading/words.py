@@ -18,7 +18,9 @@ _MOST_STEPS = 2_000_000  # for one product: a few seconds
 _Word = tuple[str, ...]
 
 
-class Words:
+class OrderedProducts:
+    """Multiplies nodes in their order. `atom` gives the node of a term."""
+
     def __init__(self, graph: Graph, atom: Callable[[str], int]) -> None:
         self._graph, self._atom = graph, atom
         self.letters: dict[int, _Word] = {}  # of each atom that does not commute
