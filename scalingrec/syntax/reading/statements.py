@@ -163,7 +163,9 @@ class Statements(Arrays):
     ) -> Rule:
         """The rule whose left side is this text. Raises Malformed for a place in that."""
         verbatim, first = self._dialect.verbatim.get(text), len(self.leaves)
-        patterns = self._scope.patterns(text, verbatim)
+        # FORM's own temporaries, such as Z1_, only look like patterns.
+        is_name = operator != "->" and not verbatim and re.fullmatch(NAME, text)
+        patterns = [] if is_name else self._scope.patterns(text, verbatim)
         if patterns or verbatim:
             with self._expressions.shadowing(patterns):
                 left = verbatim.left if verbatim else self._left(text)
@@ -176,8 +178,7 @@ class Statements(Arrays):
             return Rule(left, operator, right, keyword, program, condition, is_delayed)
         left = self._left(text)
         right = self._right(left, operator, arrow, depth)
-        is_name = operator != "->" and not self._in_list and re.fullmatch(NAME, left)
-        if is_name and isinstance(right, Sum):
+        if is_name and not self._in_list and isinstance(right, Sum):
             self._scope.assign(
                 left, operator, self.leaves[-1].node, self._items[arrow : self._index]
             )
