@@ -10,7 +10,6 @@ from gmpy2 import mpz
 from scalingrec import syntax
 from scalingrec.graph import ONE, SUM, VARIABLE, ZERO, Graph
 from scalingrec.syntax.layout import basis_label
-from scalingrec.syntax.reading.algebra import reached
 
 RESULT = "ratracer.out"
 RECONSTRUCT = ["optimize", "finalize", "reconstruct", "--inmem", "--factor-scan", "--shift-scan"]
@@ -102,7 +101,7 @@ def spell(graph: Graph, roots: Iterable[int], variables: Sequence[str]) -> dict[
         chain = f"{mpz(abs(number))}{re.sub(r'^[*]1(?=/|$)', '', text)}"
         return ("-" if number < 0 else "+") + chain.removeprefix("1*")
 
-    for node in reached(graph, roots):
+    for node in graph.reached(roots):
         operands = graph.operands[node]
         if graph.kinds[node] == VARIABLE:
             texts[node] = f"v{variables.index(operands)}"

@@ -1,6 +1,6 @@
 """Arithmetic expressions as a graph in which equal subexpressions are one node."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 VARIABLE, SUM, PRODUCT = range(3)
@@ -47,16 +47,18 @@ class Graph:
         """The product of ``node ** exponent`` over pairs ``(node, exponent)``."""
         return self._combination(PRODUCT, factors)
 
-    def reached(self, roots: Iterable[int]) -> list[int]:
-        """The nodes that the roots depend on, operands first."""
+    def reached(
+        self, roots: Iterable[int], wanted: Callable[[int], bool] | None = None
+    ) -> list[int]:
+        """The nodes that the roots depend on, operands first. A path ends at one not `wanted`."""
         kinds, operands = self.kinds, self.operands
-        seen = set(roots)
+        seen = set(filter(wanted, roots) if wanted else roots)
         waiting = list(seen)
         while waiting:
             node = waiting.pop()
             if kinds[node] != VARIABLE:
                 for operand, _ in operands[node]:
-                    if operand not in seen:
+                    if operand not in seen and (wanted is None or wanted(operand)):
                         seen.add(operand)
                         waiting.append(operand)
         return sorted(seen)

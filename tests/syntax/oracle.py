@@ -10,14 +10,13 @@ import sympy
 from scalingrec.function import Factored, integer_ring
 from scalingrec.graph import SUM, VARIABLE
 from scalingrec.syntax import check_format, parse_document, parse_result, to_sympy, write
-from scalingrec.syntax.reading.algebra import reached
 
 PRIME = 2**61 - 1
 
 
 def fold(graph, outputs, variable, add, multiply):
     values = {}
-    for node in reached(graph, outputs):
+    for node in graph.reached(outputs):
         operands = graph.operands[node]
         if graph.kinds[node] == VARIABLE:
             values[node] = variable(operands)

@@ -12,23 +12,6 @@ from scalingrec.syntax.names import DOT_PRODUCT, to_digits
 _LONGEST_TERM = 1_000_000  # characters; a term is written out again wherever it is a factor
 
 
-def reached(
-    graph: Graph, roots: Iterable[int], wanted: Callable[[int], bool] | None = None
-) -> list[int]:
-    """The nodes that the roots depend on, operands first. A path ends at a node not `wanted`."""
-    kinds, operands = graph.kinds, graph.operands
-    seen = set(filter(wanted, roots) if wanted else roots)
-    waiting = list(seen)
-    while waiting:
-        node = waiting.pop()
-        if kinds[node] != VARIABLE:
-            for operand, _ in operands[node]:
-                if operand not in seen and (wanted is None or wanted(operand)):
-                    seen.add(operand)
-                    waiting.append(operand)
-    return sorted(seen)
-
-
 class Witnesses(dict[int, int]):
     """For each node that depends on one of some atoms, such an atom."""
 
@@ -59,7 +42,7 @@ def exact_value(
     Raises OverflowError if a number on the way is too long.
     """
     values: dict[int, Fraction] = {}
-    nodes = reached(graph, [root])
+    nodes = graph.reached([root])
     if point is None and any(graph.kinds[node] == VARIABLE for node in nodes):
         return None
     for node in nodes:
@@ -103,7 +86,7 @@ class ZeroTest:
         nodes = sorted(nodes)
         kinds, operands = self._graph.kinds, self._graph.operands
         values, prime = self._values, self._prime
-        for node in reached(self._graph, nodes, (lambda n: n not in values) if values else None):
+        for node in self._graph.reached(nodes, (lambda n: n not in values) if values else None):
             if kinds[node] == VARIABLE:
                 value = self._random.randrange(prime)
             elif kinds[node] == SUM:
@@ -153,7 +136,7 @@ def as_term(graph: Graph, root: int) -> str:
     def factor(node: int, power: int) -> str:
         return bound(node, _POWER) if abs(power) == 1 else f"{bound(node, _ATOM)}^{abs(power)}"
 
-    for node in reached(graph, [root]):
+    for node in graph.reached([root]):
         operands = graph.operands[node]
         if graph.kinds[node] == VARIABLE:
             text, binding = operands, _POWER if re.fullmatch(DOT_PRODUCT, operands) else _ATOM

@@ -10,7 +10,7 @@ from scalingrec.graph import ONE, SUM, VARIABLE, ZERO, Graph
 from scalingrec.syntax.carried import head_of
 from scalingrec.syntax.layout import Basis
 from scalingrec.syntax.names import NAME, STRING
-from scalingrec.syntax.reading.algebra import Witnesses, reached
+from scalingrec.syntax.reading.algebra import Witnesses
 from scalingrec.syntax.source import brief
 from scalingrec.syntax.vocabulary import FUNCTIONS
 
@@ -105,7 +105,7 @@ def _uses(
             if not names <= found and len(found) < _MOST_VARIABLES:
                 found = found | names if found else names
         inside[node] = found
-    buried.update(families[node] for node in reached(graph, powered) if node in families)
+    buried.update(families[node] for node in graph.reached(powered) if node in families)
     return buried, raised | {left for left, right in products if left == right}, products
 
 

@@ -9,7 +9,7 @@ from scalingrec.graph import ONE, VARIABLE, ZERO, Graph
 from scalingrec.syntax.carried import Malformed, head_of, normal_form
 from scalingrec.syntax.names import NAME, to_integer, unquoted
 from scalingrec.syntax.origin import Origin
-from scalingrec.syntax.reading.algebra import as_term, reached
+from scalingrec.syntax.reading.algebra import as_term
 from scalingrec.syntax.reading.words import OrderedProducts
 from scalingrec.syntax.source import brief
 from scalingrec.syntax.vocabulary import CONSTANTS_FROM_FORM, ROOT, WORD
@@ -90,7 +90,7 @@ class Operands:
 
     def depends(self, name: str, symbols: Collection[str]) -> bool:
         """Whether a name has been given a value that holds one of these symbols."""
-        nodes = reached(self.graph, [self._definitions[name]]) if name in self._definitions else []
+        nodes = self.graph.reached([self._definitions[name]]) if name in self._definitions else []
         terms = (self.graph.operands[node] for node in nodes if self.graph.kinds[node] == VARIABLE)
         return any(word in symbols for term in terms for word in re.findall(NAME, term))
 

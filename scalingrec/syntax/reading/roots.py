@@ -25,11 +25,11 @@ from random import Random
 from scalingrec.graph import ONE, SUM, VARIABLE, Graph
 from scalingrec.syntax.layout import Basis
 from scalingrec.syntax.names import to_digits
-from scalingrec.syntax.reading.algebra import Witnesses, ZeroTest, exact_value, reached
+from scalingrec.syntax.reading.algebra import Witnesses, ZeroTest, exact_value
 from scalingrec.syntax.vocabulary import IMAGINARY, ROOT
 
 # For each product of roots, whose bits say which, the node of its coefficient.
-Element = dict[int, int]
+RootSum = dict[int, int]
 
 _STEPS_PER_NODE, _SPARE_STEPS = 50, 1_000_000
 _FACTORED_BITS = 140  # FLINT factors any number of this length in a fraction of a second
@@ -66,18 +66,18 @@ class Roots:
         if IMAGINARY in atoms and IMAGINARY not in self._variables:
             self.atoms[atoms[IMAGINARY]] = None
         for root in sorted(radicands, key=lambda node: (len(graph.operands[node]), node)):
-            inside = (n for n in reached(graph, [radicands[root]]) if graph.kinds[n] == VARIABLE)
+            inside = (n for n in graph.reached([radicands[root]]) if graph.kinds[n] == VARIABLE)
             if all(n in self.atoms or graph.operands[n] in self._variables for n in inside):
                 self.atoms[root] = None
         self._witness = Witnesses(graph, self.atoms)
         self._zeros = ZeroTest(graph)
         self._steps = _STEPS_PER_NODE * len(graph) + _SPARE_STEPS
         self._generators: list[int | str] = []  # -1, a prime, or the term of a root
-        self._squares: list[Element] = []
-        self._elements: dict[int, Element] = {}
+        self._squares: list[RootSum] = []
+        self._elements: dict[int, RootSum] = {}
         self._has_started = False
-        self._inverses: dict[int, Element] = {}
-        self._overlaps: dict[tuple[int, int], Element] = {}
+        self._inverses: dict[int, RootSum] = {}
+        self._overlaps: dict[tuple[int, int], RootSum] = {}
         # Radicands that are positive multiples of one another have one key.
         self._classes: dict[object, tuple[int, Fraction]] = {}
         random = Random()
@@ -87,7 +87,7 @@ class Roots:
         self._witness.catch_up()
         return node in self._witness
 
-    def split(self, node: int) -> Element:
+    def split(self, node: int) -> RootSum:
         """The coefficients of a node that are not zero; that of 1 comes last."""
         if not (self.atoms and self.holds_roots(node)):
             return {0: node}
@@ -135,7 +135,7 @@ class Roots:
         }
         return list(map(self.basis, spanned)), actions
 
-    def product(self, left: Element, right: Element) -> Element:
+    def product(self, left: RootSum, right: RootSum) -> RootSum:
         self._steps -= len(left) * len(right)
         if self._steps < 0:
             raise NotComputable("multiplying out the roots gives too many terms")
@@ -148,7 +148,7 @@ class Roots:
                     )
         return self._sum(terms)
 
-    def _overlap(self, first: int, second: int) -> Element:
+    def _overlap(self, first: int, second: int) -> RootSum:
         """The product of two products of roots."""
         if (first, second) not in self._overlaps:
             element = {first ^ second: ONE}
@@ -158,18 +158,18 @@ class Roots:
             self._overlaps[first, second] = element
         return self._overlaps[first, second]
 
-    def _sum(self, terms: Iterable[tuple[int, int, int]]) -> Element:
+    def _sum(self, terms: Iterable[tuple[int, int, int]]) -> RootSum:
         """Of triples of a product of roots, a node and an integer."""
         parts = defaultdict(list)
         for bits, node, number in terms:
             parts[bits].append((node, number))
         return {bits: self._graph.sum(pairs) for bits, pairs in parts.items()}
 
-    def _pruned(self, element: Element) -> Element:
+    def _pruned(self, element: RootSum) -> RootSum:
         zeros = self._zeros.vanishing(element.values())
         return {bits: node for bits, node in element.items() if node not in zeros}
 
-    def _element(self, root: int) -> Element:
+    def _element(self, root: int) -> RootSum:
         graph, elements, witness = self._graph, self._elements, self._witness
         if root not in witness:
             return {0: root}
@@ -179,7 +179,7 @@ class Roots:
             for atom in self.atoms:
                 is_unit = atom not in self._radicands
                 elements[atom] = self._number_root(Fraction(-1)) if is_unit else self._root(atom)
-        for node in reached(graph, [root], lambda n: n in witness and n not in elements):
+        for node in graph.reached([root], lambda n: n in witness and n not in elements):
             pairs = graph.operands[node]
             if graph.kinds[node] == SUM:
                 elements[node] = self._sum(
@@ -196,7 +196,7 @@ class Roots:
             elements[node] = element
         return elements[root]
 
-    def _power(self, base: Element, exponent: int) -> Element:
+    def _power(self, base: RootSum, exponent: int) -> RootSum:
         power = base
         for bit in f"{exponent:b}"[1:]:
             power = self.product(power, power)
@@ -204,7 +204,7 @@ class Roots:
                 power = self.product(power, base)
         return power
 
-    def _inverse_of(self, node: int) -> Element:
+    def _inverse_of(self, node: int) -> RootSum:
         if node in self._inverses:
             return self._inverses[node]
         numerator, norm = {0: ONE}, self._pruned(self._element(node))
@@ -223,7 +223,7 @@ class Roots:
         inverse = self.product(numerator, {0: self._graph.product([(norm[0], -1)])})
         return self._inverses.setdefault(node, inverse)
 
-    def _root(self, atom: int) -> Element:
+    def _root(self, atom: int) -> RootSum:
         radicand = self._pruned(self._element(self._radicands[atom]))
         if not radicand:
             return {}
@@ -244,7 +244,7 @@ class Roots:
         bit, other = self._classes[key]
         return self.product({bit: ONE}, self._number_root(size / other))
 
-    def _number_root(self, number: Fraction) -> Element:
+    def _number_root(self, number: Fraction) -> RootSum:
         """With n d = s^2 p q ..., the root of n/d is s/d times the roots of p, q, ..."""
         graph, bits, square = self._graph, 0, 1
         for prime, power in _factors(number.numerator * number.denominator):
@@ -255,7 +255,7 @@ class Roots:
         below = [(graph.integer(scale.denominator), -1)] * (scale.denominator != 1)
         return {bits: graph.sum([(graph.product(below), scale.numerator)])}
 
-    def _generator(self, name: int | str, square: Element) -> int:
+    def _generator(self, name: int | str, square: RootSum) -> int:
         if name not in self._generators:
             self._generators.append(name)
             self._squares.append(square)

@@ -9,7 +9,6 @@ from collections.abc import Collection, Iterable
 
 from scalingrec.syntax.carried import Malformed
 from scalingrec.syntax.names import NAME
-from scalingrec.syntax.reading.algebra import reached
 from scalingrec.syntax.reading.dialect import Verbatim
 from scalingrec.syntax.reading.expressions import Expressions
 from scalingrec.syntax.source import brief
@@ -75,7 +74,7 @@ class Scope:
                 raise Malformed(0, cause)
         # The a of a__ may stand for several things, so it can be an argument only.
         for name in re.findall(r"([^\W_]++)__", left):
-            if expressions.atoms.get(name) in reached(expressions.graph, nodes):
+            if expressions.atoms.get(name) in expressions.graph.reached(nodes):
                 raise Malformed(
                     0, f"{name} is a sequence here, and arithmetic with one is not done"
                 )

@@ -8,7 +8,7 @@ from scalingrec.graph import VARIABLE, ZERO
 from scalingrec.syntax.carried import is_root
 from scalingrec.syntax.layout import Basis
 from scalingrec.syntax.names import NAME, natural_key, unquoted
-from scalingrec.syntax.reading.algebra import reached, vanishing
+from scalingrec.syntax.reading.algebra import vanishing
 from scalingrec.syntax.reading.collect import Collector, NotCollectable
 from scalingrec.syntax.reading.dialect import Dialect
 from scalingrec.syntax.reading.expressions import Expressions
@@ -84,7 +84,7 @@ def candidates(expressions: Expressions) -> dict[str, int]:
 def under_roots(expressions: Expressions) -> set[str]:
     """The symbols and calls in radicands. A root is computed if they are all variables."""
     graph = expressions.graph
-    nodes = reached(graph, expressions.radicands.values())
+    nodes = graph.reached(expressions.radicands.values())
     terms = {graph.operands[node] for node in nodes if graph.kinds[node] == VARIABLE}
     return terms.intersection(candidates(expressions)) if terms else terms
 

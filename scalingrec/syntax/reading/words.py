@@ -15,7 +15,7 @@ from scalingrec.syntax.vocabulary import WORD
 
 _MOST_STEPS = 2_000_000  # for one product: a few seconds
 
-_Word = tuple[str, ...]
+_Letters = tuple[str, ...]
 
 
 class OrderedProducts:
@@ -23,7 +23,7 @@ class OrderedProducts:
 
     def __init__(self, graph: Graph, atom: Callable[[str], int]) -> None:
         self._graph, self._atom = graph, atom
-        self.letters: dict[int, _Word] = {}  # of each atom that does not commute
+        self.letters: dict[int, _Letters] = {}  # of each atom that does not commute
         self._witness = Witnesses(graph, ())
         self._steps = 0
 
@@ -40,7 +40,7 @@ class OrderedProducts:
         if [power for _, power in held] in ([], [1]):
             return graph.product(factors)
         self._steps = 0
-        terms: dict[_Word, int] = {(): graph.product(p for p in factors if p[0] not in witness)}
+        terms: dict[_Letters, int] = {(): graph.product(p for p in factors if p[0] not in witness)}
         for node, power in held:
             if power < 0:
                 name = brief(graph.operands[witness[node]])
@@ -54,7 +54,7 @@ class OrderedProducts:
                 )
         return graph.sum((self._times(self._word(word), c), 1) for word, c in terms.items())
 
-    def _word(self, word: _Word) -> int:
+    def _word(self, word: _Letters) -> int:
         if len(word) < 2:
             return self._atom(word[0]) if word else ONE
         return self._atom(f"{WORD}[{', '.join(word)}]")
@@ -62,7 +62,7 @@ class OrderedProducts:
     def _times(self, *nodes: int) -> int:
         return self._graph.product((node, 1) for node in nodes if node != ONE)
 
-    def _terms(self, root: int) -> dict[_Word, int]:
+    def _terms(self, root: int) -> dict[_Letters, int]:
         """The coefficient of each word. In a product that `product` made, one factor has words."""
         graph, witness = self._graph, self._witness
         found, waiting = [], [(root, ONE)]
@@ -81,7 +81,7 @@ class OrderedProducts:
                 waiting += [(n, self._times(free, scale)) for n, _ in operands if n in witness]
         return self._summed(found)
 
-    def _summed(self, terms: Iterable[tuple[_Word, int]]) -> dict[_Word, int]:
+    def _summed(self, terms: Iterable[tuple[_Letters, int]]) -> dict[_Letters, int]:
         parts = defaultdict(list)
         for word, node in terms:
             self._count(1 + len(word))
