@@ -22,7 +22,7 @@ from scalingrec.methods.lift.verify import Verifier
 def stuck(*arguments):
     print("stuck", file=sys.stderr, flush=True)
     flint.fmpz(2**1277 - 1).factor()
-Verifier.agrees = stuck
+Verifier.agree = stuck
 main()
 """
 

@@ -29,7 +29,7 @@ class _Cell(NamedTuple):
 
 
 _Group = list["_Cell | _Group"]
-_Indices = tuple[int, ...]
+_Subscripts = tuple[int, ...]
 
 
 def clean_fermat(source: Source, dialect: Dialect) -> None:
@@ -40,7 +40,7 @@ def clean_fermat(source: Source, dialect: Dialect) -> None:
     source.blank(rf"(?<=;);.*|\{{[^{{}}]*+\}}|{_HARMLESS}|(?m:^>)")
     if found := re.search(r"&\(?\s*+_?\w?", source.text):
         raise source.error(found.start(), f"Fermat's command {found[0]} is not carried out here")
-    shapes: dict[str, _Indices] = {}
+    shapes: dict[str, _Subscripts] = {}
     edits: list[Edit] = []
     position = 0
     while statement := _STATEMENT.search(source.text, position):
@@ -64,7 +64,7 @@ def clean_fermat(source: Source, dialect: Dialect) -> None:
     source.edit(edits)
 
 
-def _braces(numbers: _Indices) -> str:
+def _braces(numbers: _Subscripts) -> str:
     return "{" + ", ".join(map(str, numbers)) + "}"
 
 
@@ -114,8 +114,8 @@ def _cells(group: _Group) -> list[_Cell]:
 
 
 def _arranged(
-    source: Source, groups: _Group, declared: _Indices | None, dialect: Dialect
-) -> tuple[_Indices, dict[_Indices, _Cell]]:
+    source: Source, groups: _Group, declared: _Subscripts | None, dialect: Dialect
+) -> tuple[_Subscripts, dict[_Subscripts, _Cell]]:
     """The shape of an array, and the place of each entry. Raises ValueError with the cause."""
     lists = _lists(groups)
     if 0 < len(lists) < len(groups):
@@ -144,7 +144,7 @@ def _arranged(
     return shape, {(i, j): c for i, row in enumerate(rows, 1) for j, c in enumerate(row, 1)}
 
 
-def _sparse(source: Source, rows: list[_Group], rank: int) -> dict[_Indices, _Cell]:
+def _sparse(source: Source, rows: list[_Group], rank: int) -> dict[_Subscripts, _Cell]:
     """The entries of rows such as ``[2, [1, x], [3, y]]``: a number, then columns with values."""
 
     def number(entry: _Cell | _Group) -> int:

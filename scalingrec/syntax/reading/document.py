@@ -28,7 +28,7 @@ from scalingrec.syntax.reading.dialect import Dialect, renaming
 from scalingrec.syntax.reading.expressions import Expressions
 from scalingrec.syntax.reading.roots import NotComputable
 from scalingrec.syntax.reading.sequence import sequenced
-from scalingrec.syntax.reading.splitting import (
+from scalingrec.syntax.reading.coefficients import (
     Coefficients,
     as_variables,
     candidates,

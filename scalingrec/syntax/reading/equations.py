@@ -39,7 +39,7 @@ from scalingrec.syntax.reading.document import (
 )
 from scalingrec.syntax.reading.expressions import Expressions
 from scalingrec.syntax.reading.roots import NotComputable
-from scalingrec.syntax.reading.splitting import (
+from scalingrec.syntax.reading.coefficients import (
     Coefficients,
     as_variables,
     candidates,
