@@ -24,7 +24,7 @@ class LimitError(ReconstructionError):
 
 
 class BudgetError(LimitError):
-    """The limit on the probes was reached: the user's own choice, and no sign of bad values."""
+    """The probes or the listed primes have run out: the user's choice, no sign of bad values."""
 
 
 class CapacityError(LimitError):

@@ -1,6 +1,6 @@
 """Seeded random functions, with a trap for each shortcut.
 
-The suite runs a slice. For all 5,000, with both sizes of prime: ``python tests/sweep.py``.
+The suite runs a slice. For all 5,000, with each size of prime: ``python tests/sweep.py``.
 """
 
 import sys
@@ -121,7 +121,7 @@ def check(seed, bits):
 
 if __name__ == "__main__":
     seeds = range(*map(int, sys.argv[1:])) if sys.argv[1:] else range(5000)
-    for bits in 63, 31:
+    for bits in 63, 31, 64:
         failed, probes = [], 0
         for seed in seeds:
             try:

@@ -23,7 +23,7 @@ Call = TypeVar("Call", bound=Callable[..., Any])
 
 SYSTEM = ["targets", "order", "masters"]
 PROBING = ["substitutions", "batched", "command", "per_batch", "timeout", "seed", "prime_bits"]
-PROBING += ["modulus", "jobs", "batch_size", "scheduler", "stats", "progress"]
+PROBING += ["modulus", "primes", "jobs", "batch_size", "scheduler", "stats", "progress"]
 SEARCH = ["method", "factors", "max_degree", "max_probes", "max_primes", "state", "offline"]
 SEARCH += PROBING
 RECONSTRUCTION = [*SEARCH, "output", "format", "expand", "partial"]
@@ -142,6 +142,8 @@ def _setting(name: str, value: Any, reporter: Reporter) -> Any:
         if not isinstance(words, list | tuple) or not words:
             raise InputError(f"command must be a command line or a list of words, not {value!r}")
         return tuple(map(str, words))
+    if name == "primes":
+        return _primes(value)
     if name == "substitutions":
         return _substitutions(value)
     if name in (*SYSTEM, "factors"):
@@ -149,6 +151,16 @@ def _setting(name: str, value: Any, reporter: Reporter) -> Any:
             return Text("{" + ", ".join(map(_as_text, value)) + "}")
         return as_input(value, reporter)
     return value
+
+
+def _primes(value: Any) -> str | tuple[int, ...]:
+    from scalingrec.job.prime_list import as_primes
+
+    if isinstance(value, str | os.PathLike):
+        return os.fsdecode(value)
+    if not isinstance(value, Iterable) or not (primes := as_primes(value)):
+        raise InputError(f"primes must be a path or a list of primes, not {value!r}")
+    return primes
 
 
 def _substitutions(value: Any) -> tuple[str, ...]:

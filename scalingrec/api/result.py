@@ -33,7 +33,7 @@ class Result:
         from scalingrec.syntax import unquoted
 
         functions = [job.functions[output] for output in range(len(job.functions))]
-        names, layout = job.problem.variables, job.problem.layout_for(len(functions))
+        names, layout = job.problem.variables, job.layout
         probes = max(job.ledger.probes, job.box.fresh_probes)  # only the second counts audits
         shown = tuple(map(unquoted, names))
         return cls(shown, tuple(layout.labels), probes, names, layout, functions, job.stats())

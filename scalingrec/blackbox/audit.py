@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scalingrec.blackbox.base import Replies
+from scalingrec.blackbox.labels import LABELLED, Entries, Table, as_entries
 from scalingrec.blackbox.prober import (
     ATTEMPTS,
     Answers,
@@ -24,6 +25,7 @@ from scalingrec.blackbox.prober import (
     Sealed,
     Stalled,
 )
+from scalingrec.blackbox.protocol import width_of
 from scalingrec.blackbox.store import Probe, Store
 from scalingrec.errors import (
     BudgetError,
@@ -36,6 +38,7 @@ from scalingrec.errors import (
 T = TypeVar("T")
 _PASSES = 6  # of the method, each after replies were dropped
 _VOTES = 2  # early probes that must have changed, since one may have been corrupt
+_DEGENERATE = 8  # replies with the same odd masters that a job may begin with by bad luck
 
 
 class Listener:
@@ -62,6 +65,10 @@ def changed_near(number: int) -> ChangedError:
 
 class _Retracted(Exception):
     """Values that a method has seen were dropped from the store, so it must begin again."""
+
+
+class _Renumbered(Exception):
+    """New labelled replies have changed what the outputs are, so the method must begin again."""
 
 
 class AuditedBox:
@@ -91,6 +98,15 @@ class AuditedBox:
     def n_outputs(self) -> int | None:
         return self._declared or (self._store.n_outputs if self._store else None)
 
+    @property
+    def table(self) -> Table | None:
+        """What the outputs are, if the replies are labelled."""
+        return self._store.history.table if self._store else None
+
+    @property
+    def _width(self) -> int | None:
+        return self._declared or (self._store.width if self._store else None)
+
     def run(self, work: Callable[[], T]) -> T:
         """Do work that probes this box, again if it turns out to have seen shifted replies.
 
@@ -101,7 +117,7 @@ class AuditedBox:
             with suppress(_Retracted):
                 self._audit()
                 try:
-                    outcome = work()
+                    outcome = self._on_one_table(work)
                 except ReconstructionError as error:
                     misfit = not isinstance(error, BudgetError | CapacityError)
                     unexplained = misfit and not isinstance(error, ChangedError)
@@ -117,6 +133,13 @@ class AuditedBox:
             "it must print one line for each request, and all else to standard error"
         )
 
+    def _on_one_table(self, work: Callable[[], T]) -> T:
+        while True:
+            with suppress(_Renumbered):
+                return work()
+            assert self._store
+            self._store.restart()
+
     def evaluate(
         self, prime: int, points: NDArray[np.uint64], outputs: NDArray[np.int64] | None = None
     ) -> Replies:
@@ -124,7 +147,13 @@ class AuditedBox:
         try:
             values = np.zeros((len(points), 0), np.uint64)
             defined = np.zeros(len(points), np.bool_)
+            first, renumbered = self.table, False
             for rows, answered in self._gather(prime, points):
+                first = first or self.table
+                if first and (table := self.table) and table.digest != first.digest:
+                    renumbered = True
+                if renumbered:  # the rest of the round is only stored
+                    continue
                 replies = answered.only(outputs)
                 if replies.values.shape[1] > values.shape[1]:  # the first defined point
                     values = np.zeros((len(points), replies.values.shape[1]), np.uint64)
@@ -141,7 +170,17 @@ class AuditedBox:
         finally:
             self.seconds += perf_counter() - began
         self._audit()
+        if first and renumbered:
+            raise self._outvoted(first) or _Renumbered
         return Replies(values, defined)
+
+    def _outvoted(self, old: Table) -> ChangedError | None:
+        """Masters that many replies have had are not those of a few degenerate points."""
+        assert self._store and self.table
+        many = self._store.history.count(old.masters) > _DEGENERATE
+        return (
+            self._change() if many and self.fallible and old.masters != self.table.masters else None
+        )
 
     def confirms(self, probe: Probe) -> bool:
         """Whether the black box gives a stored answer again, when asked for nothing else."""
@@ -153,11 +192,15 @@ class AuditedBox:
             last = [event for event in events if isinstance(event, Answers)][-1]
             doubts = [e for e in events if isinstance(e, Doubted) and e.source == last.source]
             if not doubts:
-                return _first_row(last.replies) == _first_row(block.replies([row]))
+                return _first_row(last.replies) == self._stored(probe)
         raise EvaluatorError(
             f"{doubts[0].reason}, {ATTEMPTS} times in a row: "
             "it must print one line for each request, and all else to standard error"
         )
+
+    def _stored(self, probe: Probe) -> list[int] | Entries | None:
+        assert self._store
+        return _first_row(self._store.history.given(probe[0], [probe[1]]))
 
     def _change(self) -> ChangedError | None:
         """Find out whether the black box has changed, which costs one probe if it has not."""
@@ -167,9 +210,9 @@ class AuditedBox:
         def repeated(k: int) -> bool:
             block, row = probes[k]
             self.fresh_probes += 1
-            events = self._prober.answer(block.prime, block.points[[row]], self.n_outputs)
+            events = self._prober.answer(block.prime, block.points[[row]], self._width)
             [answers] = self._answers(events)
-            return _first_row(answers.replies) in (None, _first_row(block.replies([row])))
+            return _first_row(answers.replies) in (None, self._stored(probes[k]))
 
         with suppress(EvaluatorError):  # the next probe will meet the same fault
             if len(defined) > _VOTES and not any(map(repeated, defined[:_VOTES])):
@@ -194,14 +237,12 @@ class AuditedBox:
             if change := self._change():
                 raise change
         asked = points if len(places) == len(points) else points[places]
-        for source, rows, replies in self._answers(
-            self._prober.answer(prime, asked, self.n_outputs)
-        ):
-            width = replies.values.shape[1]
-            if width and self.n_outputs not in (None, width):
-                raise EvaluatorError(f"the evaluator gave {self.n_outputs} values, then {width}")
+        for source, rows, replies in self._answers(self._prober.answer(prime, asked, self._width)):
+            if (width := width_of(replies)) and self._width not in (None, width):
+                before, now = ("labelled" if n == LABELLED else n for n in (self._width, width))
+                raise EvaluatorError(f"the evaluator gave {before} values, then {now}")
             if self._store:
-                self._store.add(source, prime, asked[rows], replies)
+                replies = self._store.add(source, prime, asked[rows], replies)
             self.fresh_probes += len(rows)
             self._listener.answered(len(rows), fresh=True)
             yield places[rows], replies
@@ -255,5 +296,7 @@ class AuditedBox:
         return bisect_left(probes, True, hi=len(probes) - 1, key=lambda p: not self.confirms(p))
 
 
-def _first_row(replies: Replies) -> list[int] | None:
-    return replies.values[0].tolist() if replies.defined[0] else None
+def _first_row(replies: Replies) -> list[int] | Entries | None:
+    if not replies.defined[0]:
+        return None
+    return as_entries(replies, 0) if replies.labels else replies.values[0].tolist()

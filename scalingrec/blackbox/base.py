@@ -6,16 +6,22 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+# Of a value in a table: its target and its master, which is "" if there is none. With None for the
+# master it says only that the table has this target, and its value is then 1.
+Label = tuple[str, str | None]
+
 
 class Replies(NamedTuple):
     """The answers to a batch: ``values[point, output]``, reduced, where ``defined[point]``.
 
     Other rows hold anything. A box that has yet to see a defined point may not know how many
-    outputs it has, and then returns no columns.
+    outputs it has, and then returns no columns. Only a prober's replies may have ``labels``, one
+    for each column; the methods see them in the columns of the job's table.
     """
 
     values: NDArray[np.uint64]
     defined: NDArray[np.bool_]
+    labels: tuple[Label, ...] = ()
 
     @classmethod
     def of(cls, rows: Sequence[Sequence[int] | None]) -> "Replies":
@@ -33,7 +39,7 @@ class Replies(NamedTuple):
 
 
 class BlackBox(Protocol):
-    """A function from points to one value per output, modulo any odd prime below 2^63."""
+    """A function from points to one value per output, modulo any odd prime below 2^64."""
 
     @property
     def n_variables(self) -> int: ...

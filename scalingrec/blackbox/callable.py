@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scalingrec.blackbox.base import Replies
+from scalingrec.blackbox.labels import LABELLED, Entries, entries_of, gathered
 from scalingrec.blackbox.prober import Slicer
 from scalingrec.errors import EvaluatorError
 from scalingrec.field.threads import in_threads
@@ -17,9 +18,11 @@ from scalingrec.field.threads import in_threads
 _NOT_ROWS = str, bytes, Mapping, Set  # these can be iterated, but not for values in order
 _WHOLE_ROUNDS = 1 << 62
 
+_Row = list[int] | Entries | None
+
 
 class PythonFunction(NamedTuple):
-    """``call(prime, point)`` gives one value, several, or None where the function is undefined.
+    """``call(prime, point)`` gives one value, several, a table, or None at a pole.
 
     If it is ``batched``, it takes an array of points and gives one such reply for each.
     """
@@ -49,16 +52,16 @@ class _CallableBox:
         threads = self._threads
         if not self._function.batched:
             asked = list(map(tuple, points.tolist()))
-            return Replies.of(in_threads(partial(self._probe, prime), asked, threads)).only(outputs)
+            return gathered(in_threads(partial(self._probe, prime), asked, threads)).only(outputs)
         # Python's integers, because numpy's would overflow in silence.
         shares = np.array_split(points.astype(object), min(threads, len(points)))
         rows = chain(*in_threads(partial(self._batch, prime), shares, threads))
-        return Replies.of(list(rows)).only(outputs)
+        return gathered(list(rows)).only(outputs)
 
-    def _probe(self, prime: int, point: tuple[int, ...]) -> list[int] | None:
+    def _probe(self, prime: int, point: tuple[int, ...]) -> _Row:
         return self._row(prime, point, lambda: self._function.call(prime, point))
 
-    def _batch(self, prime: int, points: NDArray[Any]) -> list[list[int] | None]:
+    def _batch(self, prime: int, points: NDArray[Any]) -> list[_Row]:
         asked, reply = list(map(tuple, points.tolist())), self._function.call(prime, points)
         rows = list(reply) if _is_row(reply) else None
         if rows is None or len(rows) != len(asked):
@@ -68,23 +71,29 @@ class _CallableBox:
             self._row(prime, p, lambda row=row: row) for p, row in zip(asked, rows, strict=True)
         ]
 
-    def _row(self, prime: int, point: tuple[int, ...], ask: Callable[..., Any]) -> list[int] | None:
+    def _row(self, prime: int, point: tuple[int, ...], ask: Callable[..., Any]) -> _Row:
         try:
             reply = ask()
             if reply is None:
                 return None
-            row = [_residue(value, prime) for value in (reply if _is_row(reply) else [reply])]
+            row: list[int] | Entries
+            if isinstance(reply, Mapping):
+                row = entries_of(reply, partial(_residue, prime=prime))
+            else:
+                row = [_residue(value, prime) for value in (reply if _is_row(reply) else [reply])]
         except ZeroDivisionError:
             return None
         except ValueError as error:
             if "not invertible" in str(error):  # how pow(x, -1, prime) divides by zero
                 return None
             raise
-        self._n_outputs = self._n_outputs or len(row)
-        if not row or len(row) != self._n_outputs:
+        width = LABELLED if isinstance(row, dict) else len(row)
+        self._n_outputs = self._n_outputs or width
+        if not width or width != self._n_outputs:
+            now, before = ("labelled" if n == LABELLED else n for n in (width, self._n_outputs))
             raise EvaluatorError(
-                f"the function returned {len(row)} values at {point}, "
-                f"where {self._n_outputs or 'some'} were expected"
+                f"the function returned {now} values at {point}, "
+                f"where {before or 'some'} were expected"
             )
         return row
 

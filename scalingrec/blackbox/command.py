@@ -17,7 +17,7 @@ from scalingrec.errors import EvaluatorError, InputError
 _READ_SIZE = 1 << 16
 _TAIL_BYTES, _TAIL_LINES = 2000, 10
 _DRAIN_SECONDS = 1.0
-_LONGEST_LINE = 1 << 26
+_LONGEST_LINE = 1 << 28
 _SHELL_WORDS = {"|", "||", "&&", "<", ">", ">>", "2>", "2>&1", "2>/dev/null"}
 
 

@@ -23,7 +23,8 @@ Reader = Callable[[int, int], bytes]  # so many bytes from an offset
 _MARK = b"\xa7SRj"
 _HEADER = struct.Struct("<4sIQ")  # mark, CRC-32 of the body, length of the body
 _BLOCK = struct.Struct("<8sQQIIII")  # tag, source, prime, probes, variables, outputs, columns
-_TAG = b"probes\0\0"
+_TAG, _LABELLED_TAG = b"probes\0\0", b"labelled"
+_DIGEST = struct.Struct("<Q")  # of the heading, at the end of a labelled block
 _WORD = 8  # bytes
 _SEARCH_BYTES = 1 << 20  # read at a time in search of the next mark
 _SCRATCH_IN_MEMORY = 1 << 25  # bytes
@@ -43,6 +44,7 @@ class Block:
     head: NDArray[np.uint64]  # per probe: the point, and 1 if it is defined
     read: Reader
     start: int  # the offset of the stored outputs' indices, which the table of probes follows
+    heading: int = 0  # the digest of the columns' labels, if they have any
 
     @classmethod
     def of(cls, source: int, prime: int, points: NDArray[np.uint64], replies: Replies) -> "Block":
@@ -103,7 +105,8 @@ def encode(record: Record) -> bytes:
     if isinstance(record, Block):
         sizes = len(record), record.n_variables, record.n_outputs, record.n_columns
         words = record.read(record.start, _WORD * (record.n_columns + len(record) * record.width))
-        body = _BLOCK.pack(_TAG, record.source, record.prime, *sizes) + words
+        tag, end = (_LABELLED_TAG, _DIGEST.pack(record.heading)) if record.heading else (_TAG, b"")
+        body = _BLOCK.pack(tag, record.source, record.prime, *sizes) + words + end
     else:
         body = json.dumps(record, separators=(",", ":")).encode()
     return _HEADER.pack(_MARK, zlib.crc32(body), len(body)) + body
@@ -120,7 +123,8 @@ def decode(file: IO[bytes], read: Reader | None = None) -> Iterator[Record]:
         offset = start + _HEADER.size
         body = now(offset, length) if mark == _MARK and length <= size - offset else b""
         if body and zlib.crc32(body) == checksum:
-            yield _block(body, read or now, offset) if body.startswith(_TAG) else json.loads(body)
+            is_block = body.startswith((_TAG, _LABELLED_TAG))
+            yield _block(body, read or now, offset) if is_block else json.loads(body)
             start = offset + length
         else:
             found = now(start + 1, _SEARCH_BYTES + len(_MARK)).find(_MARK)
@@ -128,10 +132,12 @@ def decode(file: IO[bytes], read: Reader | None = None) -> Iterator[Record]:
 
 
 def _block(body: bytes, read: Reader, offset: int) -> Block:
-    _, source, prime, count, n_variables, n_outputs, n_columns = _BLOCK.unpack_from(body)
-    words = np.frombuffer(body, "<u8", offset=_BLOCK.size + _WORD * n_columns)
-    head = words.reshape(count, n_variables + 1 + n_columns)[:, : n_variables + 1].copy()
-    return Block(source, prime, n_outputs, n_columns, head, read, offset + _BLOCK.size)
+    tag, source, prime, count, n_variables, n_outputs, n_columns = _BLOCK.unpack_from(body)
+    width = n_variables + 1 + n_columns
+    words = np.frombuffer(body, "<u8", count * width, _BLOCK.size + _WORD * n_columns)
+    head = words.reshape(count, width)[:, : n_variables + 1].copy()
+    [heading] = _DIGEST.unpack(body[-_DIGEST.size :]) if tag == _LABELLED_TAG else [0]
+    return Block(source, prime, n_outputs, n_columns, head, read, offset + _BLOCK.size, heading)
 
 
 def _reader(file: IO[bytes]) -> Reader:

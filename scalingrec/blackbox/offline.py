@@ -11,7 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scalingrec.blackbox.prober import ATTEMPTS, Event, Prober, new_source
-from scalingrec.blackbox.protocol import format_requests, is_reply, parse_replies, parse_requests
+from scalingrec.blackbox.protocol import (
+    format_requests,
+    is_reply,
+    parse_replies,
+    parse_requests,
+    width_of,
+)
 from scalingrec.blackbox.store import Store
 from scalingrec.errors import AwaitingReplies, EvaluatorError, InputError
 from scalingrec.files import storing, write_atomically
@@ -108,14 +114,14 @@ def _take(
         raise EvaluatorError("its only line has no newline at its end" if rest else "it is empty")
     if (count := sum(map(is_reply, [*lines, rest]))) > len(points):
         raise EvaluatorError(f"it has {count} replies for {len(points)} requests")
-    known = n_outputs or (None if store.lone_source() else store.n_outputs)
+    known = n_outputs or (None if store.lone_source() else store.width)
     replies, problem = parse_replies(lines, prime, known)
-    count, width = replies.values.shape
+    count, width = len(replies.defined), width_of(replies)
     problem = problem and f"in line {count + 1} the evaluator {problem}"
     # With the number of outputs in doubt, the lines before a reply of another length may be wrong.
     if problem and (not count or (not known and is_reply(lines[count]))):
         raise EvaluatorError(problem)
-    if width and not known and store.n_outputs not in (None, width):  # the lone reply gives way
+    if width and not known and store.width not in (None, width):  # the lone reply gives way
         store.rewind(0)
     source = new_source()
     store.add(source, prime, points[:count], replies)

@@ -23,7 +23,7 @@ from scalingrec.blackbox.prober import (
     Sealed,
     Stalled,
 )
-from scalingrec.blackbox.protocol import format_requests, is_reply, parse_replies, quote
+from scalingrec.blackbox.protocol import format_requests, is_reply, parse_replies, quote, width_of
 from scalingrec.errors import EvaluatorError
 
 _TICK_SECONDS = 0.1
@@ -184,7 +184,7 @@ class Pool(Prober):
         problem = None
         if due:
             replies, problem = parse_replies(due, batch.prime, batch.n_outputs)
-            batch.n_outputs = replies.values.shape[1] or batch.n_outputs
+            batch.n_outputs = width_of(replies) or batch.n_outputs
             if count := len(replies.defined):
                 yield Answers(process.source, self._take_rows(process, count), replies)
         if surplus and not problem:

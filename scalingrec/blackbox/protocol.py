@@ -1,20 +1,24 @@
-"""The evaluator protocol: requests ``P x1 ... xn`` and replies ``v1 ... vm`` or ``?``."""
+"""The evaluator protocol: requests ``P x1 ... xn``, and a row, a table or ``?`` in reply."""
 
+import json
 import re
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import groupby
+from typing import Any
 
 import numpy as np
 from flint import nmod
 from numpy.typing import NDArray
 
 from scalingrec.blackbox.base import Replies
+from scalingrec.blackbox.labels import LABELLED, Entries, entries_of, gathered
 from scalingrec.errors import InputError
 from scalingrec.field.primes import is_modulus
 
 _INTEGER = rb"[+-]?[0-9]+"
 _VALUE = rb"%b(?:/%b)?" % (_INTEGER, _INTEGER)
+_FRACTION = re.compile(_VALUE)
 _REPLY = re.compile(rb"\s*(?:\?|%b(?:\s+%b)*)\s*" % (_VALUE, _VALUE))
 _REQUEST = re.compile(rb"\s*%b(?:\s+%b)*\s*" % (_INTEGER, _INTEGER))
 _usable = lru_cache(maxsize=256)(is_modulus)  # each request names its prime
@@ -30,7 +34,7 @@ def format_requests(prime: int, points: NDArray[np.uint64]) -> bytes:
 
 
 def format_replies(replies: Replies) -> bytes:
-    values, defined = replies
+    values, defined, _ = replies
     line = b" ".join([b"%d"] * values.shape[1]) + b"\n"
     template = b"".join([line if flag else b"?\n" for flag in defined.tolist()])
     return template % tuple(values[defined].ravel().tolist())
@@ -50,7 +54,7 @@ def parse_requests(
         if len(row) != len(variables) + 1:
             problem = f"is not of the form {' '.join(['P', *variables])!r}, in integers"
         elif not _usable(row[0]):
-            problem = "does not begin with an odd prime below 2^63"
+            problem = "does not begin with an odd prime below 2^64"
         if problem:
             break
         rows.append(row)
@@ -65,36 +69,83 @@ def parse_replies(
 ) -> tuple[Replies, str | None]:
     """The replies before the first line that is none, and what is wrong with that line.
 
+    ``n_outputs`` is what earlier replies have had, which may be `LABELLED`.
+
     >>> replies, problem = parse_replies([b"1/2 -1", b"?", b"3"], 7, None)
     >>> replies.values[replies.defined].tolist(), problem
     ([[4, 6]], "printed '3', which has 1 of 2 values")
     """
-    if n_outputs and (table := _plain_table(lines, n_outputs)) is not None:
+    if (n_outputs or 0) > 0 and (table := _plain_table(lines, n_outputs or 0)) is not None:
         return Replies(table % np.uint64(prime), np.ones(len(table), np.bool_)), None
-    rows: list[list[int] | None] = []
-    problem = None
+    rows: list[list[int] | Entries | None] = []
     for line in lines:
-        words = line.split()
-        if not is_reply(line):
-            problem = f"printed {quote(line)}, which is not a reply"
-            break
-        if words == [b"?"]:
-            rows.append(None)
-            continue
-        n_outputs = n_outputs or len(words)
-        if len(words) != n_outputs:
-            count = f"{len(words)} of" if len(words) < n_outputs else f"{len(words)} instead of"
-            problem = f"printed {quote(line)}, which has {count} {n_outputs} values"
-            break
         try:
-            rows.append([_residue(word, prime) for word in words])
+            words = _words(line)
+            width = LABELLED if isinstance(words, dict) else len(words)
+            if words != [b"?"]:
+                _compare_widths(width, n_outputs := n_outputs or width)
+        except ValueError as fault:
+            return gathered(rows), f"printed {quote(line)}, which {fault}"
+        try:
+            if isinstance(words, dict):
+                rows.append(entries_of(words, partial(_residue, prime=prime)))
+            else:
+                rows.append(None if words == [b"?"] else [_residue(w, prime) for w in words])
         except ZeroDivisionError:  # the prime divides a denominator
             rows.append(None)
-    return Replies.of(rows), problem
+    return gathered(rows), None
+
+
+def width_of(replies: Replies) -> int:
+    """What later replies must have too, or 0 if these do not tell."""
+    return LABELLED if replies.labels else replies.values.shape[1]
 
 
 def is_reply(line: bytes) -> bool:
-    return _REPLY.fullmatch(line) is not None
+    try:
+        _words(line)
+    except ValueError:
+        return False
+    return True
+
+
+def _words(line: bytes) -> list[bytes] | dict[str, Any]:
+    """A reply's values as text, in a list or under their labels. Else a ValueError says why not."""
+    if _REPLY.fullmatch(line):
+        return line.split()
+    if not line.lstrip().startswith(b"{"):
+        raise ValueError("is not a reply")
+    try:
+        table: dict[str, Any] = json.loads(line, object_pairs_hook=_object, parse_int=str.encode)
+    except (json.JSONDecodeError, UnicodeError, RecursionError) as error:
+        raise ValueError(f"is not a reply in JSON ({error})") from None
+    for target, terms in table.items():
+        if isinstance(terms, dict) and dict in map(type, terms.values()):
+            raise ValueError(f"has more than two levels of labels under {target!r}")
+    return table
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    table: dict[str, Any] = {}
+    for label, value in pairs:
+        if label in table or not label.strip():
+            raise ValueError(
+                f"has the label {label!r} twice" if label in table else "lacks a label"
+            )
+        if isinstance(value, str) and _FRACTION.fullmatch(text := value.encode().strip()):
+            value = text
+        if not isinstance(value, bytes | dict):
+            raise ValueError(f"has no integer or fraction under the label {label!r}")
+        table[label] = value
+    return table
+
+
+def _compare_widths(width: int, expected: int) -> None:
+    if width == expected:
+        return
+    if LABELLED in (width, expected):
+        raise ValueError(f"has {'no ' * (width != LABELLED)}labels, unlike the replies before it")
+    raise ValueError(f"has {width} {'of' if width < expected else 'instead of'} {expected} values")
 
 
 def quote(line: bytes) -> str:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from scalingrec.blackbox.base import Replies
 from scalingrec.blackbox.journal import Block, Journal, Record
+from scalingrec.blackbox.labels import LABELLED, Heading, Table, by_heading, usual
 from scalingrec.blackbox.prober import IN_PROCESS
 from scalingrec.function import Factored
 from scalingrec.polynomial import Polynomial, integers
@@ -27,6 +28,10 @@ class History:
         self.finished: set[int] = set()
         self._stalled: set[int] = set()
         self._blocks: list[Block] = []
+        self.headings: dict[int, Heading] = {}  # of labelled replies, by digest
+        self.numbering: int | None = None  # the digest of the table that `finished` refers to
+        self._tally: Counter[tuple[int, Heading]] = Counter()
+        self._table: Table | None = None
         for record in records:
             self.add(record)
         # A run that is still going waits for its own stalled sources.
@@ -37,10 +42,40 @@ class History:
         """In order of arrival."""
         return [block for block in self._blocks if len(block)]
 
+    @property
+    def table(self) -> Table | None:
+        """The outputs, if the replies are labelled."""
+        headings = usual(self._tally)
+        if headings != (self._table.headings if self._table else frozenset()):
+            self._table = Table(headings) if headings else None
+        return self._table
+
+    def count(self, masters: frozenset[str]) -> int:
+        """The labelled replies that have these masters."""
+        return sum(n for (_, heading), n in self._tally.items() if heading.masters == masters)
+
+    @property
+    def n_degenerate(self) -> int:
+        """The labelled replies that have other masters than the rest."""
+        return self._tally.total() - self.count(self.table.masters) if self.table else 0
+
+    def given(self, block: Block, rows: list[int] | None = None) -> Replies:
+        """Stored replies as the black box gave them."""
+        labels = self.headings[block.heading].labels if block.heading else ()
+        return block.replies(rows)._replace(labels=labels)
+
+    def outputs(self, block: Block, rows: list[int] | None = None) -> Replies:
+        """Stored replies as the methods see them."""
+        table, replies = self.table, block.replies(rows)
+        return table.aligned(self.headings.get(block.heading), replies) if table else replies
+
     def add(self, record: Record) -> None:
         match record:
+            case Block(heading=digest) if digest and digest not in self.headings:
+                pass  # the record of its labels is damaged
             case Block(source=source):
                 self._blocks.append(record)
+                self._count(record)
                 self.sources[source].append(record)
                 self._stalled.discard(source)
             case {"sealed": source}:
@@ -56,10 +91,23 @@ class History:
                 self.doubted.pop(source, None)
                 self._stalled.discard(source)
                 self.settled.add(source)
+                self._tally.clear()
+                for block in self.blocks if self.headings else ():
+                    self._count(block)
+            case {"labels": labels}:
+                heading = Heading(map(tuple, labels))
+                self.headings.setdefault(heading.digest, heading)
+            case {"table": digest}:
+                self.numbering = digest
+                self.finished.clear()
             case {"finished": None}:
                 self.finished.clear()
             case {"finished": output}:
                 self.finished.add(output)
+
+    def _count(self, block: Block) -> None:
+        if block.heading:
+            self._tally[block.prime, self.headings[block.heading]] += len(block)
 
     def probes(self, source: int | None = None) -> list[Probe]:
         """One source's probes, or all, in order of arrival."""
@@ -86,11 +134,24 @@ class Store:
         probes = history.trusted()
         self.size = sum(map(len, history.blocks))
         self.doubted = self.withholds = bool(history.doubted)
-        self.n_outputs = next((block.n_outputs for block, _ in probes if block.n_outputs), None)
+        # What a reply must have: so many values, or `LABELLED`.
+        self.width = next((_width(block) for block, _ in probes if block.n_outputs), None)
         self._n_defined = sum(1 for block, row in probes if block.head[row, -1])
         self._unserved: dict[tuple[int, bytes], list[Probe]] = defaultdict(list)
         for block, row in reversed(probes):
             self._unserved[block.prime, block.points[row].tobytes()].append((block, row))
+        self._renumber()
+
+    @property
+    def n_outputs(self) -> int | None:
+        table = self.history.table if self.width == LABELLED else None
+        return len(table.labels) if table else self.width
+
+    def _renumber(self) -> None:
+        """Drop the finished outputs if the table has changed, since they are known by number."""
+        table = self.history.table
+        if (digest := table.digest if table else None) != self.history.numbering:
+            self._record({"table": digest})
 
     def _record(self, record: Record) -> None:
         self._journal.append(record)
@@ -109,14 +170,27 @@ class Store:
                 if not probes:
                     del self._unserved[key]
         for block, rows, places in found.values():
-            yield rows, block.replies(places)
+            yield rows, self.history.outputs(block, places)
 
-    def add(self, source: int, prime: int, points: NDArray[np.uint64], replies: Replies) -> None:
-        block = Block.of(source, prime, points, replies)
-        self._record(block)
-        self.size += len(block)
+    def add(self, source: int, prime: int, points: NDArray[np.uint64], replies: Replies) -> Replies:
+        """Store replies, and give them back as the methods see them."""
+        history, runs = self.history, []
+        for rows, heading, run in by_heading(replies):
+            block = Block.of(source, prime, points[rows], run)
+            if heading:
+                block.heading = heading.digest
+                if heading.digest not in history.headings:
+                    self._record({"labels": heading.labels})
+            self._record(block)
+            self.width = self.width or _width(block) or None
+            runs.append((history.headings.get(block.heading), run))
+        self.size += len(points)
         self._n_defined += replies.defined.tolist().count(True)
-        self.n_outputs = self.n_outputs or block.n_outputs or None
+        if not (replies.labels and (table := history.table)):
+            return replies
+        self._renumber()
+        values, defined, _ = zip(*(table.aligned(*run) for run in runs), strict=True)
+        return Replies(np.concatenate(values), np.concatenate(defined))
 
     def lone_source(self) -> int | None:
         """The source of the only reply with values, if there is just one: it may have too few."""
@@ -165,6 +239,10 @@ class Store:
             if isinstance(record, dict) and record.get("finished") in wanted:
                 functions[record["finished"]] = _function(record)
         return functions
+
+
+def _width(block: Block) -> int:
+    return LABELLED if block.heading else block.n_outputs
 
 
 # Hexadecimal, because Python refuses to convert very long decimal numbers.

@@ -121,6 +121,7 @@ points = _group(
         help=f"Use primes below 2^N, for N from {PRIME_BITS[0]} to {PRIME_BITS[-1]}.",
     ),
     _option("--modulus", metavar="P", type=int, help="Work modulo this one prime only."),
+    _option("--primes", metavar="FILE", help="A list of the only primes that may be used."),
 )
 
 search = _group(

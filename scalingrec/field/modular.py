@@ -20,11 +20,11 @@ Modulus = tuple[Word, Word, Word]
 
 @lru_cache(maxsize=64)
 def modulus(prime: int) -> Modulus:
-    """The prime, its inverse modulo R, and R^2 modulo the prime. The prime is odd, below 2^63."""
+    """The prime, its inverse modulo R, and R^2 modulo the prime. The prime is odd, below 2^64."""
     return np.uint64(prime), np.uint64(pow(prime, -1, 1 << 64)), np.uint64((1 << 128) % prime)
 
 
-TEST_PRIME = 2**63 - 25  # for known answers: the largest, with which an overflow would show
+TEST_PRIME = 2**64 - 59  # for known answers: the largest, with which an overflow would show
 TEST_MODULUS = modulus(TEST_PRIME)
 
 
@@ -42,16 +42,12 @@ def high_product(typing_context: Any, a: Any, b: Any) -> Any:
 
 @device
 def add(a: Word, b: Word, m: Modulus) -> Word:
-    total = a + b
-    reduced = total - m[0]
-    return reduced if reduced < total else total
+    return subtract(a, m[0] - b, m)  # a + b itself may not fit a word
 
 
 @device
 def subtract(a: Word, b: Word, m: Modulus) -> Word:
-    difference = a - b
-    raised = difference + m[0]
-    return raised if raised < difference else difference
+    return a - b + (m[0] if a < b else np.uint64(0))
 
 
 @device
@@ -75,10 +71,10 @@ def scaled(a: Word, m: Modulus) -> Word:
 @device
 def inverse(a: Word, m: Modulus) -> Word:
     """The plain inverse of a plain residue, and zero for zero."""
-    r0, r1 = np.int64(m[0]), np.int64(a)
-    s0, s1 = np.int64(0), np.int64(1)
+    r0, r1, s0, s1 = m[0], np.uint64(a), np.uint64(0), np.uint64(1)
+    positive = False  # the signs of the cofactors alternate, so their sizes are enough
     while r1:
-        quotient = np.int64(np.uint64(r0) // np.uint64(r1))
+        quotient = r0 // r1
         r0, r1 = r1, r0 - quotient * r1
-        s0, s1 = s1, s0 - quotient * s1
-    return np.uint64(s0 + np.int64(m[0]) if s0 < 0 else s0)
+        s0, s1, positive = s1, s0 + quotient * s1, not positive
+    return s0 if positive or not s0 else m[0] - s0

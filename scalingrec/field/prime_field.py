@@ -29,7 +29,7 @@ class Setback(Exception):
 
 
 class Field:
-    """The integers modulo an odd prime below 2^63, and the threads that may work on them."""
+    """The integers modulo an odd prime below 2^64, and the threads that may work on them."""
 
     def __init__(self, prime: int, threads: int = 1) -> None:
         self.prime, self.threads = prime, threads
@@ -74,8 +74,17 @@ class Field:
         return int(~residue)
 
     def difference(self, a: Vector, b: Vector) -> Vector:
-        wrapped = a - b
-        return np.minimum(wrapped, wrapped + self.m[0])
+        return a - b + (a < b) * self.m[0]
+
+    def residues(self, integers: NDArray[Any]) -> Vector:
+        """Of signed words, or of Python's integers.
+
+        >>> Field(2**64 - 59).residues(np.array([-1, 5])).tolist() == [2**64 - 60, 5]
+        True
+        """
+        if self.prime >> 63 and integers.dtype != object:
+            return integers.astype(np.uint64) + (integers < 0) * self.m[0]
+        return (integers % self.prime).astype(np.uint64)
 
     def polynomial(self, coefficients: Vector | list[int]) -> Univariate:
         """The polynomial with these coefficients, the constant one first."""

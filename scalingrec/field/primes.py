@@ -11,8 +11,8 @@ def is_prime(n: int) -> bool:
 
 
 def is_modulus(n: int) -> bool:
-    """Whether the kernels can work modulo ``n``: it is an odd prime below 2^63."""
-    return 2 < n < 1 << 63 and is_prime(n)
+    """Whether the kernels can work modulo ``n``: it is an odd prime below 2^64."""
+    return 2 < n < 1 << 64 and is_prime(n)
 
 
 def descending_primes(bits: int) -> Iterator[int]:

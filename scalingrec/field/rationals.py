@@ -59,7 +59,7 @@ class Rationals:
 
     def predicted(self, field: Field) -> Vector:
         """The guesses modulo another prime, with zero where there is none."""
-        tops, bottoms = ((x % field.prime).astype(np.uint64) for x in (self._tops, self._bottoms))
+        tops, bottoms = field.residues(self._tops), field.residues(self._bottoms)
         if not bottoms.all():
             raise Setback("the prime divides a denominator")
         return divide(tops, bottoms, field.m)

@@ -56,12 +56,12 @@ def _large(prime: int) -> int:
 @device
 def _wang(residue: Word, large: int, m: Modulus) -> tuple[Word, Word]:
     """As `lattice.wang`. Modulo a prime the two numbers are coprime."""
-    r0, r1, t0, t1 = np.int64(m[0]), np.int64(residue), np.int64(0), np.int64(1)
+    r0, r1, t0, t1 = m[0], np.uint64(residue), np.int64(0), np.int64(1)
     while r1:
-        quotient = np.int64(np.uint64(r0) // np.uint64(r1))
-        if quotient >= large:
-            return (r1, t1) if t1 > 0 else (-r1, -t1)
-        r0, r1, t0, t1 = r1, r0 - quotient * r1, t1, t0 - quotient * t1
+        quotient = r0 // r1
+        if quotient >= np.uint64(large):
+            return (np.int64(r1), t1) if t1 > 0 else (-np.int64(r1), -t1)
+        r0, r1, t0, t1 = r1, r0 - quotient * r1, t1, t0 - np.int64(quotient) * t1
     return np.int64(0), np.int64(0)
 
 
@@ -87,19 +87,19 @@ def _short_multiples(
     units: Vector,
     m: Modulus,
 ) -> None:
-    prime, bits = np.int64(m[0]), 0
-    while prime >> bits:
+    half, bits = np.int64(m[0] >> np.uint64(1)), 1  # the prime itself may not fit a signed word
+    while half >> (bits - 1):
         bits += 1
     large = bits << MARGIN
     for k in range(first, last):
         begin, end = starts[k], starts[k + 1]
         if begin == end:
             continue
-        limit = prime >> (_CLEARANCE if end - begin >= _MANY else MARGIN + bits // 8)
+        limit = half >> ((_CLEARANCE if end - begin >= _MANY else MARGIN + bits // 8) - 1)
         factor, denominator = scaled(inverse(residues[begin], m), m), np.int64(1)
         for term in range(begin + 1, end):
             residue = montgomery(residues[term], factor, m)
-            if abs(_balanced(residue, m)) > prime // large:
+            if abs(_balanced(residue, m)) > half // (large // 2):
                 further = _wang(residue, large, m)[1]
                 if further > 1 and further < limit // denominator:
                     denominator *= further

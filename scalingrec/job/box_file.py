@@ -9,12 +9,14 @@ from typing import Any, NamedTuple
 from scalingrec import syntax
 from scalingrec.blackbox.command import Command, split_command
 from scalingrec.errors import InputError
+from scalingrec.job.prime_list import as_primes, read_primes
 
 _BOX_KEYS: dict[str, tuple[Any, str]] = {
     "format": (int, "the number 1"),
     "command": (str | list, "a string or a list of strings"),
     "variables": (str | list, "a list of strings"),
     "outputs": (list, "a list of strings"),
+    "primes": (str | list, "the name of a file, or a list of primes"),
     "per-batch": (bool, "true or false"),
     "batch-size": (int, "a positive integer"),
     "timeout": (int | float, "a positive number of seconds"),
@@ -25,6 +27,7 @@ class BoxFile(NamedTuple):
     command: Command
     variables: tuple[str, ...]
     layout: syntax.Layout | None  # if it names the outputs
+    primes: tuple[int, ...]
 
 
 def read_box_file(path: Path, variables: tuple[str, ...] | None) -> BoxFile:
@@ -46,7 +49,8 @@ def _described(table: dict[str, Any], folder: str, variables: tuple[str, ...] | 
         if key not in _BOX_KEYS:
             raise InputError(f"there is no key {key!r}; the keys are {', '.join(_BOX_KEYS)}")
         kind, description = _BOX_KEYS[key]
-        if not (isinstance(value, kind) and (kind is bool or _is_sensible(value))):
+        spelt = list(map(str, value)) if key == "primes" and isinstance(value, list) else value
+        if not (isinstance(value, kind) and (kind is bool or _is_sensible(spelt))):
             raise InputError(f"{key!r} must be {description}, not {value!r}")
     if table.get("format", 1) != 1:
         raise InputError(f"this release reads format 1, not {table['format']}")
@@ -67,9 +71,10 @@ def _described(table: dict[str, Any], folder: str, variables: tuple[str, ...] | 
     variables = variables or (
         syntax.split_variables(names) if isinstance(names, str) else syntax.variable_names(names)
     )
-    return BoxFile(
-        command, variables, syntax.flat_layout(len(outputs), outputs) if outputs else None
-    )
+    layout = syntax.flat_layout(len(outputs), outputs) if outputs else None
+    listed = table.get("primes", [])
+    primes = read_primes(os.path.join(folder, listed)) if isinstance(listed, str) else listed
+    return BoxFile(command, variables, layout, as_primes(primes))
 
 
 def _is_sensible(value: Any) -> bool:

@@ -52,8 +52,9 @@ def _compare(history: History, functions: Mapping[int, Factored]) -> tuple[np.nd
     for firsts, blocks in _batches(history):
         if some.modulus in (None, blocks[0].prime):
             ours = box.evaluate(blocks[0].prime, np.concatenate([b.points for b in blocks]))
-            theirs = np.concatenate([block.replies().values[:, outputs] for block in blocks])
-            both = ours.defined & np.concatenate([block.defined for block in blocks])
+            stored = list(map(history.outputs, blocks))
+            theirs = np.concatenate([replies.values[:, outputs] for replies in stored])
+            both = ours.defined & np.concatenate([replies.defined for replies in stored])
             places = [first + np.arange(len(b)) for first, b in zip(firsts, blocks, strict=True)]
             numbers.append(np.concatenate(places)[both])
             wrong.append((ours.values != theirs).any(axis=1)[both])

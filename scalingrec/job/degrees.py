@@ -21,7 +21,7 @@ def survey(settings: Settings, reporter: Reporter) -> dict[str, Any]:
     problem = load_problem(settings, reporter)
     with Job(problem, settings, reporter) as job:
         report = job.run(degrees)
-    variables, labels = problem.variables, problem.layout_for(len(report.outputs)).labels
+    variables, labels = problem.variables, job.layout.labels
     names = list(map(syntax.unquoted, variables))
     return {
         "format": 1,

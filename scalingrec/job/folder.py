@@ -30,6 +30,7 @@ def status(path: Path) -> dict[str, Any]:
     for block in blocks:
         primes[block.prime] += len(block)
     requests = pending_requests(folder.requests)
+    width = max((block.n_outputs for block in blocks), default=0)
     return {
         "format": 1,
         "state": "running" if running else progress.get("outcome") or "killed",
@@ -39,7 +40,7 @@ def status(path: Path) -> dict[str, Any]:
         "options": job["options"],
         "probes": primes.total(),
         "primes": [{"prime": prime, "probes": count} for prime, count in primes.items()],
-        "outputs": max((block.n_outputs for block in blocks), default=0) or progress.get("outputs"),
+        "outputs": len(history.table.labels) if history.table else width or progress.get("outputs"),
         "finished_outputs": len(history.finished),
         "request_files": len(requests),
         "reply_files": sum(request.with_suffix(".out").exists() for request in requests),

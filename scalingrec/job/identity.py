@@ -7,6 +7,7 @@ for a file whose tape is the same, or impossible, as in an offline run.
 
 import hashlib
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -26,7 +27,9 @@ def describe_job(
 ) -> dict[str, Any]:
     """All that fixes the points. Limits do not, and may change between runs."""
     factors = "\n".join(map(str, options.factors)).encode()
+    listed = {"list": list(map(str, options.primes)), "first": options.n_first_primes}
     return {
+        **({"primes": listed} if options.primes else {}),
         "variables": list(variables),
         "options": {
             "method": options.method,
@@ -40,14 +43,28 @@ def describe_job(
     }
 
 
-def revision_of(folder: StateFolder, store: Store) -> int:
-    """The revision of the choice of points that a job goes on with, or begins with."""
-    if not _is_used(folder, store):
-        return REVISION
-    revision = int((folder.job() or {"revision": REVISION}).get("revision", FIRST_REVISION))
+def continued(folder: StateFolder, store: Store, options: Options) -> Options:
+    """The options with the revision and the order of listed primes that the job began with."""
+    old = folder.job()
+    if not (old and _is_used(folder, store)):
+        return replace(options, n_first_primes=len(options.primes))
+    revision = int(old.get("revision", FIRST_REVISION))
     if revision > REVISION:
         raise StateError(f"{folder.path} was begun by a newer release: install that")
-    return revision
+    listed = old.get("primes", {"list": [], "first": 0})
+    before = list(map(int, listed["list"]))
+    if options.primes and not before and not options.modulus:
+        raise StateError(
+            f"{folder.path} was begun without --primes, and so with other points: "
+            "leave that out to go on, or name another folder"
+        )
+    if not options.modulus and (missing := [p for p in before if p not in options.primes]):
+        raise StateError(
+            f"{folder.path} was begun with a list of --primes that has {missing[0]}: "
+            "give that list or a longer one to go on, or name another folder"
+        )
+    primes = tuple(dict.fromkeys([*before, *options.primes]))
+    return replace(options, revision=revision, primes=primes, n_first_primes=listed["first"])
 
 
 def check_settings(folder: StateFolder, store: Store, job: dict[str, Any]) -> None:
@@ -71,6 +88,8 @@ def claim(
     old_box = old["box"] if old else None
     if _is_used(folder, store):
         if old and (box is None or (trusting and _is_unchanged(old_box, box))):
+            if old.get("primes") != job.get("primes"):
+                folder.write_job(old | {"primes": job["primes"]})
             return
         _compare_values(folder.path, store, len(job["variables"]), confirms, old_box)
         if not old:  # the options are lost, and --modulus changes the outputs

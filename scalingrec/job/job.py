@@ -18,7 +18,8 @@ from scalingrec.blackbox.store import Store
 from scalingrec.errors import AwaitingReplies, StateError, Stopped
 from scalingrec.function import Factored
 from scalingrec.job import identity
-from scalingrec.job.output import emit
+from scalingrec.job.output import emit, format_of
+from scalingrec.job.prime_list import read_primes
 from scalingrec.job.probers import choose_prober
 from scalingrec.job.problem import Problem, read_factors
 from scalingrec.job.reporter import Reporter
@@ -26,7 +27,7 @@ from scalingrec.job.settings import Settings
 from scalingrec.methods.options import Observer, Options
 from scalingrec.methods.probing.ledger import Ledger
 from scalingrec.phrases import counted, duration
-from scalingrec.syntax import unquoted
+from scalingrec.syntax import Layout, check_format, flat_layout, labelled_layout, unquoted
 
 T = TypeVar("T")
 Probing = Callable[[BlackBox, Options, Observer, Ledger], T]
@@ -42,11 +43,16 @@ class Job(Observer):
         self.problem, self.settings, self.reporter = problem, settings, reporter
         factors = read_factors(problem, settings)
         names = tuple(map(unquoted, problem.variables))
-        self._options = replace(settings.options(), factors=factors, names=names)
+        listed = settings.primes or problem.primes
+        primes = listed if isinstance(listed, tuple) else read_primes(listed)
+        self.options = replace(settings.options(), factors=factors, names=names, primes=primes)
         self.ledger = Ledger()
         self.folder = StateFolder(settings.state) if settings.state else None
         self.store: Store | None = None
-        self.functions: dict[int, Factored] = {}  # the outputs that are finished
+        self._functions: dict[int, Factored] = {}
+        self._numbering: int | None = None  # of those, if the replies are labelled
+        self._vetted: object = None  # the outputs as `vet` last saw them
+        self._notes: set[str] = set()
         self.corrupt: list[int] = []  # the probes that contradict them
         if settings.modulus and settings.modulus < _SMALL_MODULUS and not problem.witness:
             reporter.note(
@@ -66,6 +72,7 @@ class Job(Observer):
             stack.enter_context(closing(prober))
             sizes = len(problem.variables), problem.n_outputs
             self.box = AuditedBox(prober, *sizes, self.store, self.reporter, problem.is_evaluator)
+            self.vet()
             if self.folder and self.store:
                 self._resume(self.folder, self.store)
             self._stack = stack.pop_all()
@@ -85,9 +92,41 @@ class Job(Observer):
         def afresh() -> T:
             self.ledger = Ledger()
             self.reporter.restart()
-            return work(self.box, self._options, self, self.ledger)
+            return work(self.box, self.options, self, self.ledger)
 
-        return self.box.run(afresh)
+        outcome = self.box.run(afresh)
+        if self.store and (count := self.store.history.n_degenerate):
+            self.reporter.note(
+                f"replies with other masters than the rest, counted as undefined: {count:,}"
+            )
+        return outcome
+
+    @property
+    def functions(self) -> dict[int, Factored]:
+        """The outputs that are finished. A labelled reply with a new entry starts them anew."""
+        if self.store and self._numbering != self.store.history.numbering:
+            self._functions, self._numbering = {}, self.store.history.numbering
+        return self._functions
+
+    @property
+    def layout(self) -> Layout:
+        """Of the outputs. An evaluator's is known once it has answered."""
+        if table := self.box.table:
+            return labelled_layout(table.rules())
+        return self.problem.layout or flat_layout(self.box.n_outputs or 0)
+
+    def vet(self) -> None:
+        """As soon as the outputs are known, refuse a format that cannot hold them."""
+        outputs, settings = (self.box.n_outputs, self.box.table), self.settings
+        if outputs == self._vetted or not (self.problem.layout or self.box.n_outputs):
+            return
+        self._vetted = outputs
+        for path in filter(None, (settings.output, settings.partial)):
+            notes = check_format(self.layout, self.problem.variables, format_of(settings, path))
+            for text in notes if path == settings.output else ():
+                if text not in self._notes:
+                    self._notes.add(text)
+                    self.reporter.note(text)
 
     def summary(self) -> str:
         ledger, fresh = self.ledger, self.box.fresh_probes
@@ -120,6 +159,7 @@ class Job(Observer):
         }
 
     def round(self, stage: str, prime: int, probes: int, ahead: int | None) -> None:
+        self.vet()
         self.reporter.round(stage, prime, probes, ahead)
         self._publish(stage=stage, prime=prime, batch=probes, ahead=ahead)
 
@@ -148,12 +188,14 @@ class Job(Observer):
 
     def _resume(self, folder: StateFolder, store: Store) -> None:
         problem, settings = self.problem, self.settings
-        self._options = replace(self._options, revision=identity.revision_of(folder, store))
-        job = identity.describe_job(problem.variables, self._options, problem.fingerprint())
+        self.options = identity.continued(folder, store, self.options)
+        job = identity.describe_job(problem.variables, self.options, problem.fingerprint())
         identity.check_settings(folder, store, job)
         sizes = problem.variables, problem.n_outputs
         if take_replies(folder.requests, store, *sizes, folder.journal.sync, self.reporter.note):
             store.restart()
+        if store.width and problem.n_outputs and store.history.table:
+            raise StateError(f"{folder.path} belongs to a black box whose replies are labelled")
         if store.n_outputs and problem.n_outputs not in (None, store.n_outputs):
             raise StateError(
                 f"{folder.path} belongs to a different black box, with "

@@ -18,6 +18,12 @@ def check_destinations(settings: Settings) -> None:
             check_writable(path)
 
 
+def format_of(settings: Settings, path: Path) -> str:
+    from scalingrec.syntax import format_for
+
+    return settings.format or format_for(path) or "mathematica"
+
+
 def emit(pieces: Iterable[str], path: Path | None = None) -> None:
     data = (piece.encode() for piece in pieces)
     if path is None or path in _STREAM_NAMES:

@@ -37,6 +37,7 @@ class Problem:
     facts: dict[str, Any] = field(default_factory=dict)  # for --stats
     witness: Witness | None = None
     memo: Memo = field(default_factory=Memo)
+    primes: tuple[int, ...] = ()  # the only ones that its own description allows
 
     @property
     def is_evaluator(self) -> bool:
@@ -48,9 +49,6 @@ class Problem:
         if isinstance(self.box, Tape):
             return len(self.box.outputs)
         return None if self.layout is None else len(self.layout.labels)
-
-    def layout_for(self, n_outputs: int) -> syntax.Layout:
-        return syntax.flat_layout(n_outputs) if self.layout is None else self.layout
 
     def fingerprint(self) -> Fingerprint | None:
         if isinstance(self.box, Command):
@@ -151,13 +149,16 @@ def _evaluator_problem(settings: Settings) -> Problem:
     if settings.system or settings.targets or settings.order or settings.masters:
         raise InputError("name the files of the system")
     variables, layout, line = settings.variables, None, settings.command
+    primes: tuple[int, ...] = ()
     if settings.function:
         if variables is None:
             raise InputError("a callable needs the names of its variables")
         function = PythonFunction(settings.function, len(variables), settings.batched)
         return Problem(function, variables)
     if settings.sources:
-        command, variables, layout = read_box_file(Path(str(settings.sources[0])), variables)
+        command, variables, layout, primes = read_box_file(
+            Path(str(settings.sources[0])), variables
+        )
     elif line is None and not settings.offline:
         raise InputError("name an input file (- for standard input), or give --command and --vars")
     elif not variables:
@@ -172,4 +173,4 @@ def _evaluator_problem(settings: Settings) -> Problem:
         batch_size=settings.batch_size or command.batch_size,
         timeout=settings.timeout or command.timeout,
     )
-    return Problem(command, variables, layout)
+    return Problem(command, variables, layout, primes=primes)

@@ -19,7 +19,7 @@ from scalingrec.errors import (
 from scalingrec.function import Factored
 from scalingrec.job.consistency import corrupt_probes
 from scalingrec.job.job import Job
-from scalingrec.job.output import check_destinations, emit
+from scalingrec.job.output import check_destinations, emit, format_of
 from scalingrec.job.problem import load_problem
 from scalingrec.job.reporter import Reporter
 from scalingrec.job.settings import Settings
@@ -34,12 +34,6 @@ def reconstruct(settings: Settings, reporter: Reporter) -> Job:
     """Run a job to its end, and write the result if the settings say where."""
     check_destinations(settings)
     problem = load_problem(settings, reporter, witnessed=True)
-    for path in filter(None, (settings.output, settings.partial)):
-        notes = syntax.check_format(
-            problem.layout_for(1), problem.variables, _format(settings, path)
-        )
-        for text in notes if path == settings.output else ():
-            reporter.note(text)
     with Job(problem, settings, reporter) as job:
         try:
             _finish(job)
@@ -74,6 +68,7 @@ def _finish(job: Job) -> None:
     for output, function in job.store.finished().items() if job.store else ():
         job.finished(output, function)
     job.run(work)
+    job.vet()
 
 
 def _compare_with_probes(job: Job) -> None:
@@ -102,9 +97,10 @@ def _advice(job: Job, error: BaseException) -> Iterator[str]:
         yield "mend the evaluator, and start again; with --state, the earlier probes could be kept"
     elif isinstance(error, ReconstructionError) and not isinstance(error, CapacityError):
         if settings.state and isinstance(error, LimitError):
-            yield f"with a higher limit, the job goes on from {settings.state}"
+            remedy = "longer list" if "(--primes)" in str(error) else "higher limit"
+            yield f"with a {remedy}, the job goes on from {settings.state}"
         if job.problem.is_evaluator and not isinstance(error, BudgetError):
-            if settings.prime_bits > _OVERFLOW_BITS and not settings.modulus:
+            if job.options.bits > _OVERFLOW_BITS and not (settings.modulus or job.options.primes):
                 yield "if the evaluator's products overflow 64 bits, give --prime-bits 31"
             if settings.state:
                 yield f"if the evaluator has given wrong values, mend it and run `{rewind} N`"
@@ -132,11 +128,7 @@ def _salvage(job: Job, error: BaseException) -> Sequence[str]:
 def _write(job: Job, path: Path) -> None:
     problem, settings = job.problem, job.settings
     functions: list[Factored | None] = list(map(job.functions.get, range(job.box.n_outputs or 0)))
-    layout, format = problem.layout_for(len(functions)), _format(settings, path)
+    layout, format = job.layout, format_of(settings, path)
     for function in job.functions.values() if settings.expand else ():
         function.check_expandable()  # before anything is written
     emit(syntax.write(layout, problem.variables, functions, format, settings.expand), path)
-
-
-def _format(settings: Settings, path: Path) -> str:
-    return settings.format or syntax.format_for(path) or "mathematica"

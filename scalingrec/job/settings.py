@@ -50,6 +50,7 @@ class Settings:
     seed: int = Options.seed
     prime_bits: int = Options.prime_bits
     modulus: int | None = None
+    primes: Input | tuple[int, ...] | None = None
     max_degree: int = Options.max_degree
     max_probes: int | None = None
     max_primes: int = Options.max_primes
@@ -75,7 +76,7 @@ class Settings:
         written = [path.absolute() for path in self.written() if path != STANDARD_OUTPUT]
         if len(set(written)) < len(written):
             raise InputError("-o, --partial and --stats must name different files")
-        read = *self.sources, self.targets, self.order, self.masters, self.factors
+        read = *self.sources, self.targets, self.order, self.masters, self.factors, self.primes
         inputs = {os.path.realpath(name) for name in read if isinstance(name, str)}
         for path in self.partial, self.stats:  # -o may simplify a file in place
             if path and path.is_file() and os.path.realpath(path) in inputs:

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from functools import cached_property
 
-import numpy as np
-
 from scalingrec.field.prime_field import Field, Indices
 from scalingrec.field.primitive import primitive_multiple
 from scalingrec.field.terms import Terms
@@ -25,6 +23,7 @@ class Factor:
     Its terms are in any order. Factors compare by identity, so that outputs which share one share
     its values, and its ``pieces``: the number and the irreducible polynomials that it is made of.
 
+    >>> import numpy as np
     >>> field, exponents = Field(2**61 - 1), np.array([[1], [0]])
     >>> Factor.lifted(Terms(exponents, np.array([1, 3 * 2**60 % field.prime], "u8")), field)
     2*x0 + 3
@@ -47,7 +46,7 @@ class Factor:
         return cls(terms.exponents, integers(found[0] if found else residues), found is not None)
 
     def modulo(self, field: Field) -> Terms:
-        return Terms(self.exponents, (self.coefficients % field.prime).astype(np.uint64))
+        return Terms(self.exponents, field.residues(self.coefficients))
 
     @cached_property
     def total_degree(self) -> int:

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from scalingrec.polynomial import Polynomial
 
 METHODS = ("auto", "scaling", "sparse")
-PRIME_BITS = range(20, 64)
+PRIME_BITS = range(20, 65)
 # Of the choice of points. A job keeps the one that it began with, so that its stored probes serve.
 # From the second on, a shared long factor is lifted once, and a doubtful lift is mended in place.
 FIRST_REVISION, REVISION = 1, 2
@@ -26,6 +26,8 @@ class Options:
     seed: int = 0
     prime_bits: int = 63
     modulus: int | None = None
+    primes: tuple[int, ...] = ()  # the only ones that may be used, if there is such a list
+    n_first_primes: int = 0  # the length of that list when the job began, if it has grown since
     factors: tuple[Polynomial, ...] = ()  # irreducible candidates
     max_degree: int = 5000  # of a numerator or a denominator in any one variable
     max_probes: int | None = None
@@ -45,7 +47,17 @@ class Options:
             from scalingrec.field.primes import is_modulus
 
             if not is_modulus(self.modulus):
-                raise InputError(f"the modulus {self.modulus} is not an odd prime below 2^63")
+                raise InputError(f"the modulus {self.modulus} is not an odd prime below 2^64")
+        if self.primes and self.prime_bits != Options.prime_bits:
+            raise InputError("give --primes or --prime-bits, not both")
+        if self.primes and self.modulus and self.modulus not in self.primes:
+            raise InputError(f"the modulus {self.modulus} is not in the list of --primes")
+
+    @property
+    def bits(self) -> int:
+        """Of the shortest prime that may be used."""
+        listed = self.modulus or min(self.primes, default=0)
+        return listed.bit_length() or self.prime_bits
 
 
 class Observer:

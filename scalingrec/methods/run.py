@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+
 import numpy as np
 
 from scalingrec.blackbox.base import BlackBox
@@ -15,7 +17,7 @@ from scalingrec.methods.options import Observer, Options
 from scalingrec.methods.probing.dispatcher import Dispatcher
 from scalingrec.methods.probing.ledger import Ledger
 from scalingrec.methods.probing.prime_sequence import PrimeSequence
-from scalingrec.methods.probing.track import Undefined
+from scalingrec.methods.probing.track import Track, Undefined
 from scalingrec.methods.report import Report, report_on
 
 _SUSPICION = "the black box is not a rational function, or it is not deterministic"
@@ -24,7 +26,7 @@ _COMPARED_POINTS = 4
 
 def _attempts(options: Options) -> int:
     """Bad luck is common only with small primes."""
-    return 6 if (options.modulus or 1 << options.prime_bits) >> 28 else 30
+    return 6 if options.bits + (not options.modulus) > 28 else 30
 
 
 def reconstruct(
@@ -134,35 +136,31 @@ def degrees(
     raise _given_up(options, setback)
 
 
-def check(
-    box: BlackBox,
-    other: BlackBox,
-    options: Options,
-    observer: Observer,
-    ledger: Ledger | None = None,
-) -> list[int]:
-    """The outputs on which two boxes differ, at random points modulo two random primes.
-
-    Only the probes of ``box`` are counted. Where it has a value and ``other`` has none, all differ.
-    """
+def spot_checks(
+    box: BlackBox, options: Options, observer: Observer, ledger: Ledger | None = None
+) -> list[Track]:
+    """The box's values at random points modulo two random primes, for `differences`."""
     dispatcher = Dispatcher(box, observer, ledger or Ledger(), options.max_probes)
-    primes = PrimeSequence(options, box.n_variables)
-    different: set[int] = set()
-    compared = 0
+    primes, tracks = PrimeSequence(options, box.n_variables), []
     for k in range(_attempts(options)):
         track = primes.check(k)
-        try:
+        with suppress(Undefined):
             dispatcher.run(track.enough(_COMPARED_POINTS * track.field.confirmations))
-        except Undefined:
-            continue
-        values, defined = other.evaluate(track.field.prime, track.points())
+            tracks.append(track)
+        if len(tracks) == 2 or (tracks and k + 1 == len(options.primes) and not options.modulus):
+            return tracks
+    raise _given_up(options, Undefined())
+
+
+def differences(tracks: list[Track], other: BlackBox) -> list[int]:
+    """The outputs in which another box differs. Where it has no value, all do."""
+    different: set[int] = set()
+    for track in tracks:
+        values, defined, _ = other.evaluate(track.field.prime, track.points())
         both = defined & track.defined
         if both.any() and values.shape != track.values.shape:
             ours, theirs = values.shape[1], track.values.shape[1]
             raise InputError(f"the result has {ours} outputs, and the black box {theirs}")
         wrong = (values[both] != track.values[both]).any(axis=0) if both.any() else True
         different.update(np.flatnonzero(np.broadcast_to(wrong, track.values.shape[1])).tolist())
-        compared += 1
-        if compared == 2:
-            return sorted(different)
-    raise _given_up(options, Undefined())
+    return sorted(different)

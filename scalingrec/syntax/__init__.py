@@ -1,7 +1,13 @@
 """Text to documents and systems, and results back to text. Knows no finite fields."""
 
 from scalingrec.syntax.carried import split_variables, variable_names
-from scalingrec.syntax.layout import Layout, RootMultiple, flat_layout, rules_layout
+from scalingrec.syntax.layout import (
+    Layout,
+    RootMultiple,
+    flat_layout,
+    labelled_layout,
+    rules_layout,
+)
 from scalingrec.syntax.names import unquoted
 from scalingrec.syntax.reading.document import Document, parse_document, read_document
 from scalingrec.syntax.reading.equations import (
@@ -29,6 +35,7 @@ __all__ = [
     "format_for",
     "from_sympy",
     "is_kira_system",
+    "labelled_layout",
     "parse_document",
     "parse_equations",
     "parse_integrals",

@@ -9,6 +9,7 @@ from functools import cached_property
 from itertools import count
 from typing import NamedTuple
 
+from scalingrec.errors import InputError
 from scalingrec.syntax.carried import head_of, inert_term
 from scalingrec.syntax.origin import OTHER, Origin
 
@@ -131,15 +132,34 @@ def flat_layout(n_outputs: int, names: Sequence[str] | None = None) -> Layout:
     >>> flat_layout(2).labels, flat_layout(2, ["a", "G(1,0)"]).labels
     (('1', '2'), ('a', 'G[1, 0]'))
     """
-    outputs = [plain(output) for output in range(n_outputs)]
-    origin = Origin(OTHER)
-    if not names:
-        return Layout(outputs[0] if n_outputs == 1 else List(tuple(outputs)), origin)
-    rules = [
-        Rule(term, "->", output, "" if head_of(term) else "Local")
-        for term, output in zip(map(inert_term, names), outputs, strict=True)
-    ]
-    return Layout(List(tuple(rules)), origin)
+    if names:
+        return labelled_layout([(name, [""]) for name in names])
+    outputs = tuple(map(plain, range(n_outputs)))
+    return Layout(outputs[0] if n_outputs == 1 else List(outputs), Origin(OTHER))
+
+
+def labelled_layout(rules: Sequence[tuple[str, Sequence[str]]]) -> Layout:
+    """Rules from an evaluator's targets to sums over its masters, of which "" is 1.
+
+    >>> labelled_layout([("G(2,1)", ["G(1,1)", ""]), ("a", [""])]).labels
+    ('G[2, 1]: G[1, 1]', 'G[2, 1]: 1', 'a')
+    """
+    names = dict.fromkeys(name for target, masters in rules for name in (target, *masters) if name)
+    spelt: dict[str, str] = {}
+    for name in names:
+        if (other := spelt.setdefault(inert_term(name), name)) != name:
+            raise InputError(f"the evaluator's labels {other!r} and {name!r} mean the same")
+    terms, outputs = {name: term for term, name in spelt.items()}, count()
+    items = (
+        Rule(
+            terms[target],
+            "->",
+            Sum(tuple((_basis_of(terms.get(master)), next(outputs)) for master in masters)),
+            "" if head_of(terms[target]) else "Local",
+        )
+        for target, masters in rules
+    )
+    return Layout(List(tuple(items)), Origin(OTHER))
 
 
 class RootMultiple(NamedTuple):

@@ -95,14 +95,14 @@ class Pilot:
             prime = random_prime(63, self._random)
             coordinates = range(self._coefficients.n_variables)
             point = np.array([[self._random.randrange(prime) for _ in coordinates]], np.uint64)
-            values, defined = self._coefficients.evaluate(prime, point)
+            values, defined, _ = self._coefficients.evaluate(prime, point)
             if defined[0]:
                 return _Trial(prime, point, values[0])
         raise InputError("a coefficient of the system divides by zero at every point")
 
 
 def _agrees(recording: Recording, solution: Elimination, sample: _Trial) -> bool:
-    values, defined = TapeBox(recording.tape).evaluate(sample.prime, sample.point)
+    values, defined, _ = TapeBox(recording.tape).evaluate(sample.prime, sample.point)
     return (
         bool(defined[0])
         and np.array_equal(recording.starts, solution.starts)

@@ -9,7 +9,7 @@ from scalingrec.blackbox.base import Replies
 from scalingrec.field.jit import device, kernel, known_answer
 from scalingrec.field.modular import TEST_PRIME, Modulus, inverse, modulus, montgomery, scaled
 from scalingrec.field.threads import in_threads
-from scalingrec.tape.lanes import ARITHMETIC, NARROW, WIDE, dot_narrow, dot_wide
+from scalingrec.tape.lanes import NARROW, WIDE, dot_full, dot_narrow, dot_wide, radix
 from scalingrec.tape.program import ENTER, FIRST_CONSTANT, INVERT, LEAVE, Tape
 
 _BLOCK = 32  # points that go through the tape together; a multiple of every processor's WIDE
@@ -25,8 +25,8 @@ class TapeBox:
     >>> from scalingrec.tape import compile_graph
     >>> graph = Graph()
     >>> tape = compile_graph(graph, [graph.product([(graph.variable("x"), -2)])], ["x"])
-    >>> values, defined = TapeBox(tape).evaluate(7, np.array([[0], [3]], dtype=np.uint64))
-    >>> defined.tolist(), int(values[1, 0])
+    >>> replies = TapeBox(tape).evaluate(7, np.array([[0], [3]], dtype=np.uint64))
+    >>> replies.defined.tolist(), int(replies.values[1, 0])
     ([False, True], 4)
     """
 
@@ -66,7 +66,7 @@ class TapeBox:
         if prime not in tables:
             if len(tables) >= _KEPT_TABLES:
                 tables = self._tables = {}
-            tables[prime] = self.tape.table(prime, ARITHMETIC.RADIX)
+            tables[prime] = self.tape.table(prime, radix(prime))
         return tables[prime]
 
     def _split(self, n_points: int) -> list[slice]:
@@ -117,6 +117,9 @@ def _replay(
                 _invert(
                     registers, target, terms[start, 0], table[~INVERT], m, defined, first, count
                 )
+            elif m[0] >> np.uint64(63):
+                for lane in range(count):
+                    dot_full(registers, terms, table, m, (lane, target, start, middle, end))
             else:
                 lane = 0
                 while 2 * (count - lane) > WIDE:  # for fewer, single vectors are quicker
@@ -166,5 +169,8 @@ def _is_right() -> bool:
     terms = [[0, ENTER], [0, FIRST_CONSTANT], [0, 0], [0, INVERT], [0, 1], [0, LEAVE]]
     tape = Tape(1, 2, instructions, np.array(terms, np.int32), np.zeros(1, np.int32), (3,), ())
     points = np.arange(_BLOCK + 1, dtype=np.uint64)[:, None] << np.uint64(57)
-    values, defined = TapeBox(tape).evaluate(TEST_PRIME, points)
-    return np.array_equal(defined, points[:, 0] > 0) and np.array_equal(values[1:], points[1:] + 3)
+    return all(
+        np.array_equal(replies.defined, points[:, 0] > 0)
+        and np.array_equal(replies.values[1:], points[1:] + 3)
+        for replies in (TapeBox(tape).evaluate(prime, points) for prime in (2**63 - 25, TEST_PRIME))
+    )

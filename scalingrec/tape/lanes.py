@@ -40,14 +40,31 @@ class Words:
 
     def reduce(self, total: list[Operand]) -> Operand:
         b, (low, high) = self.builder, total
-        result = b.sub(high, self._high(self._product(b.mul(low, self.inverse), self.prime)))
-        return _smaller(b, result, b.add(result, self.prime))
+        return self._subtract(high, self._high(self._product(b.mul(low, self.inverse), self.prime)))
+
+    def _subtract(self, x: Operand, y: Operand) -> Operand:
+        result = self.builder.sub(x, y)
+        return _smaller(self.builder, result, self.builder.add(result, self.prime))
 
     def _product(self, x: Operand, y: Operand) -> Operand:
         return self.builder.mul(*(self.builder.zext(word, _DOUBLE_WORD) for word in (x, y)))
 
     def _high(self, whole: Operand) -> Operand:
         return self.builder.trunc(self.builder.lshr(whole, _DOUBLE_WORD(64)), _WORD)
+
+
+class FullWords(Words):
+    """For primes from 2^63 on, with which the sum of two residues does not fit a word."""
+
+    def accumulate(self, total: list[Operand], x: Operand, y: Operand) -> list[Operand]:
+        b, (low, high) = self.builder, total
+        whole = b.add(b.zext(low, _DOUBLE_WORD), self._product(x, y))
+        negated = b.sub(self.prime, self._high(whole))
+        return [b.trunc(whole, _WORD), self._subtract(high, negated)]
+
+    def _subtract(self, x: Operand, y: Operand) -> Operand:
+        b = self.builder
+        return b.add(b.sub(x, y), b.select(b.icmp_unsigned("<", x, y), self.prime, _WORD(0)))
 
 
 class _Lanes:
@@ -245,3 +262,9 @@ def _fastest() -> type[Arithmetic]:
 ARITHMETIC = _fastest()
 NARROW, WIDE = ARITHMETIC.LANES, ARITHMETIC.LANES * ARITHMETIC.TOGETHER
 dot_narrow, dot_wide = _dot(ARITHMETIC, 1), _dot(ARITHMETIC, ARITHMETIC.TOGETHER)
+dot_full = _dot(FullWords, 1)  # one point, modulo a prime that is too large for the others
+
+
+def radix(prime: int) -> int:
+    """Of Montgomery's form, in the arithmetic that serves this prime."""
+    return (FullWords if prime >> 63 else ARITHMETIC).RADIX

@@ -67,7 +67,7 @@ def test_a_point_asked_twice_is_probed_twice_and_stored_twice(rig):
 def test_poles_before_the_outputs_are_known(rig):
     box, points = rig("--outputs", 3).box, np.array([[0, 100], [1, 1]], np.uint64)
     assert box.evaluate(101, points[:1]).values.shape == (1, 0)
-    values, defined = box.evaluate(101, points)
+    values, defined, _ = box.evaluate(101, points)
     assert (values[1].tolist(), defined.tolist()) == (unruly.values(101, 1, 1), [False, True])
 
 

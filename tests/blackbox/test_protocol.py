@@ -20,7 +20,9 @@ numbers = st.integers(0, 10**21) | st.integers() | st.fractions(max_denominator=
 
 
 def rows_of(replies):
-    return [row if flag else None for row, flag in zip(*(a.tolist() for a in replies), strict=True)]
+    return [
+        row if flag else None for row, flag in zip(*(a.tolist() for a in replies[:2]), strict=True)
+    ]
 
 
 @given(st.lists(st.lists(residues, min_size=2, max_size=2), min_size=1))

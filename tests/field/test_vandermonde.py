@@ -22,7 +22,7 @@ def plain_sum(coefficients, nodes, j, prime):
     return sum(c * pow(node, j, prime) for c, node in pairs) % prime
 
 
-@pytest.mark.parametrize("prime", [65521, 2**31 - 1, 2**63 - 25])
+@pytest.mark.parametrize("prime", [65521, 2**31 - 1, 2**63 - 25, 2**64 - 59])
 @pytest.mark.parametrize("size", [0, 1, 2, 17, 257, 1501, 3300])
 def test_power_sums_and_back(prime, size):
     field = Field(prime)

@@ -7,11 +7,11 @@ from scalingrec.field.prime_field import Field
 from scalingrec.field.terms import Terms
 from scalingrec.field.vectors import divide, multiply
 
-primes = st.sampled_from([3, 101, 2**31 - 1, 2**63 - 25])
+primes = st.sampled_from([3, 101, 2**31 - 1, 2**63 - 25, 2**63 + 29, 2**64 - 59])
 
 
 @given(primes, st.lists(st.tuples(st.integers(), st.integers())))
-@example(2**63 - 25, [(-1, -1), (0, -1), (-1, 0)])
+@example(2**64 - 59, [(-1, -1), (0, -1), (-1, 0)])
 def test_arithmetic_agrees_with_integers(prime, pairs):
     field = Field(prime)
     a, b = (np.array([pair[k] % prime for pair in pairs], np.uint64) for k in range(2))

@@ -26,7 +26,9 @@ def bad_tape(monkeypatch):
 def test_a_bad_tape_cannot_confirm_its_own_result(bad_tape):
     with pytest.raises(scalingrec.ReconstructionError, match=r"output 2 .* plain evaluation"):
         scalingrec.reconstruct("{x, 1/(x + 7*y)}")
-    with pytest.raises(scalingrec.ReconstructionError, match=r"plain evaluation|solves .* disagree"):
+    with pytest.raises(
+        scalingrec.ReconstructionError, match=r"plain evaluation|solves .* disagree"
+    ):
         scalingrec.solve(SYSTEM)
     assert not scalingrec.check("1/(x + 4*y + 4*y)", "1/(x + 7*y)")
 

@@ -44,4 +44,4 @@ def test_a_term_that_vanishes_modulo_the_largest_prime_is_seen():
 def test_check_names_the_outputs_that_differ():
     box = FractionBox(4, [(d, s), (d + 1, s), (m, 1)])
     other = FractionBox(4, [(d * m, s * m), (d + 1 + (2**63 - 25), s), (m, 2)])
-    assert run.check(box, other, Options(), Observer()) == [1, 2]
+    assert run.differences(run.spot_checks(box, Options(), Observer()), other) == [1, 2]

@@ -26,7 +26,7 @@ def reduce(tmp_path):
 
 def table(reduction, *point):
     """The rules at one point, or None where the probe fails."""
-    values, defined = TapeBox(reduction.tape).evaluate(PRIME, np.array([point], dtype=np.uint64))
+    values, defined, _ = TapeBox(reduction.tape).evaluate(PRIME, np.array([point], dtype=np.uint64))
     numbers = iter(values[0].tolist())
     rules = {
         str(target): {str(master): next(numbers) for master in masters}

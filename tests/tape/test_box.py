@@ -12,6 +12,7 @@ from scalingrec.tape.program import INVERT
 
 LARGEST = 2**63 - 25
 PRIMES = [3, 7, 101, 2**31 - 1, 2**52 - 47, 2**52 + 21, 2**60 - 93, LARGEST]
+PRIMES += [2**63 + 29, 2**64 - 59]
 
 
 def by_definition(graph, outputs, variables, prime, point):
@@ -37,7 +38,7 @@ def by_definition(graph, outputs, variables, prime, point):
 
 def rows(tape, prime, points, threads=1):
     points = np.array(points, dtype=np.uint64).reshape(len(points), tape.n_variables)
-    values, defined = TapeBox(tape, threads).evaluate(prime, points)
+    values, defined, _ = TapeBox(tape, threads).evaluate(prime, points)
     return [row if good else None for row, good in zip(values.tolist(), defined, strict=True)]
 
 

@@ -51,7 +51,7 @@ class Lifting:
         self._field: Field = primes.sampling(0).field
         self._economical = eager and options.revision > FIRST_REVISION
         self.factorer = Factorer(dispatcher.box.n_variables)
-        self._verifier = Verifier(primes.check, options.prime_bits, options.modulus is not None)
+        self._verifier = Verifier(primes.check, options.bits, options.modulus is not None)
         self._shared = LongFactors(self._field)
         self._deferred: dict[int, tuple[Image, Mapping[Factor, int]]] = {}
         self._begun = False  # all first images are known

@@ -122,7 +122,7 @@ class Dispatcher:
         stage = stages.most_common(1)[0][0]
         ahead = self._expected.get(stage, -1) - self.ledger.stages[stage]
         self.observer.round(stage, prime, len(points), ahead if ahead >= 0 else None)
-        values, defined = self.box.evaluate(prime, points, outputs)
+        values, defined, _ = self.box.evaluate(prime, points, outputs)
         start = 0
         for track, count in wanted.items():
             stop = start + count - track.length

@@ -7,19 +7,21 @@ from random import Random
 
 import numpy as np
 
-from scalingrec.errors import LimitError
+from scalingrec.errors import BudgetError, LimitError
 from scalingrec.field.prime_field import Field, Indices, Mask
 from scalingrec.field.primes import descending_primes, random_prime
 from scalingrec.methods.options import Options
 from scalingrec.methods.probing.sampling import CHECK, Sampling
 from scalingrec.methods.probing.track import Track
+from scalingrec.phrases import counted
 
 
 class PrimeSequence:
     """The primes of a run, in order of use.
 
     The first attempt counts down from the largest prime. Later attempts draw theirs at random, as
-    all checks do, so that no coefficient can be a multiple of them all.
+    all checks do, so that no coefficient can be a multiple of them all. A list of primes is used
+    from its start, and random ones are drawn from the later half of what is left of it.
 
     >>> primes = PrimeSequence(Options(prime_bits=20), 1)
     >>> [primes.sampling(k).field.prime for k in range(2)]
@@ -82,7 +84,24 @@ class PrimeSequence:
             return Field(self._options.modulus, self._options.threads)
         random, bits = Random(f"{self._name} {purpose}"), self._options.prime_bits
         while True:
-            prime = random_prime(bits, random) if at_random else next(self._descending)
+            if self._options.primes:
+                prime = self._listed(random if at_random else None)
+            else:
+                prime = random_prime(bits, random) if at_random else next(self._descending)
             if prime not in self._taken:
                 self._taken.add(prime)
                 return Field(prime, self._options.threads)
+
+    def _listed(self, random: Random | None) -> int:
+        """Primes that were added to the list come last, so that a job's choices stay the same."""
+        primes, n_first = self._options.primes, self._options.n_first_primes or None
+        left = [prime for prime in primes[:n_first] if prime not in self._taken]
+        if random and left:
+            return random.choice(left[len(left) // 2 :])
+        for prime in primes:
+            if prime not in self._taken:
+                return prime
+        raise BudgetError(
+            f"the list of {counted(len(primes), 'prime')} (--primes) has run out: each image and "
+            "the check need a prime of their own, so give a longer one"
+        )

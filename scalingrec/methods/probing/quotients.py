@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from scalingrec.field.divided import reach, read_quotients
-from scalingrec.field.prime_field import Field, Indices, Mask, Vector
+from scalingrec.field.prime_field import Indices, Mask, Vector
 from scalingrec.field.ragged import counts_in, starts_of
 from scalingrec.field.terms import Batch, Terms
 from scalingrec.methods.probing.track import (
@@ -20,7 +20,6 @@ from scalingrec.methods.probing.track import (
     Undefined,
     is_hopeless,
 )
-from scalingrec.polynomial import Integers
 
 Powers = Mapping[Any, int]  # of factors, which have `exponents` and integer `coefficients`
 
@@ -130,10 +129,6 @@ class Quotient:
         return Order(track, np.array([self.place]), np.array([count]), np.array([self.inverted]))
 
 
-def residues(coefficients: Integers, field: Field) -> Vector:
-    return (coefficients % field.prime).astype(np.uint64)
-
-
 def _factor_values(factors: list[Any], needed: Indices, track: Track) -> Vector:
     """Each factor's first values on a track, end to end. The track keeps them for other readers."""
     known, field, none = track.factor_values, track.field, track.values[:0, :0].ravel()
@@ -143,7 +138,7 @@ def _factor_values(factors: list[Any], needed: Indices, track: Track) -> Vector:
         if len(known.get(factor, none)) < count:
             lacking.setdefault(min(1 << (count - 1).bit_length(), track.length), []).append(factor)
     for count, group in lacking.items():
-        terms = [Terms(factor.exponents, residues(factor.coefficients, field)) for factor in group]
+        terms = [Terms(factor.exponents, field.residues(factor.coefficients)) for factor in group]
         if isinstance(track.first_points, Progression) and count > _FEW_POINTS:
             for factor, own in zip(group, terms, strict=True):
                 if len(own.coefficients) > _FEW_TERMS:

@@ -187,7 +187,7 @@ class BoundedSupports:
         least, most = self._reach(weights, range(len(weights)))
         own = np.array([weight % prime for weight in weights], np.uint64)
         total = weighted_rows(self._slopes, own, 1, self._field.m)
-        above = self._field.difference(total, (least % prime).astype(np.uint64)).view(np.int64)
+        above = self._field.difference(total, self._field.residues(least)).view(np.int64)
         holds = (above > 0) & (above < most - least) & (most - least < prime / 2**_EVIDENCE_BITS)
         degree = least + above * holds
         return Bound(weights, holds, degree, degree)

@@ -23,17 +23,17 @@ from scalingrec.syntax.layout import Item, Layout, List, Rule, Sum
 from scalingrec.syntax.names import natural_key, unquoted
 from scalingrec.syntax.reading.arrays import Leaf
 from scalingrec.syntax.reading.cleaning import clean
-from scalingrec.syntax.reading.collect import NotCollectable, guess_variables
-from scalingrec.syntax.reading.dialect import Dialect, renaming
-from scalingrec.syntax.reading.expressions import Expressions
-from scalingrec.syntax.reading.roots import NotComputable
-from scalingrec.syntax.reading.sequence import sequenced
 from scalingrec.syntax.reading.coefficients import (
     Coefficients,
     as_variables,
     candidates,
     under_roots,
 )
+from scalingrec.syntax.reading.collect import NotCollectable, guess_variables
+from scalingrec.syntax.reading.dialect import Dialect, renaming
+from scalingrec.syntax.reading.expressions import Expressions
+from scalingrec.syntax.reading.roots import NotComputable
+from scalingrec.syntax.reading.sequence import sequenced
 from scalingrec.syntax.reading.statements import Statements
 from scalingrec.syntax.reading.substitutions import substituting
 from scalingrec.syntax.source import TEXT, FileName, Source, brief, load

@@ -28,6 +28,12 @@ from scalingrec.syntax.layout import Layout, Rule, basis_label
 from scalingrec.syntax.names import natural_key, to_integer
 from scalingrec.syntax.origin import Origin
 from scalingrec.syntax.reading.cleaning import clean
+from scalingrec.syntax.reading.coefficients import (
+    Coefficients,
+    as_variables,
+    candidates,
+    under_roots,
+)
 from scalingrec.syntax.reading.collect import Collector, NotCollectable, guess_variables
 from scalingrec.syntax.reading.dialect import Dialect
 from scalingrec.syntax.reading.document import (
@@ -39,12 +45,6 @@ from scalingrec.syntax.reading.document import (
 )
 from scalingrec.syntax.reading.expressions import Expressions
 from scalingrec.syntax.reading.roots import NotComputable
-from scalingrec.syntax.reading.coefficients import (
-    Coefficients,
-    as_variables,
-    candidates,
-    under_roots,
-)
 from scalingrec.syntax.reading.statements import Statements
 from scalingrec.syntax.reading.substitutions import substituting
 from scalingrec.syntax.source import CHUNK_BYTES, TEXT, FileName, Source, brief, load

@@ -12,8 +12,8 @@ from scalingrec.graph import ONE, ZERO, Graph
 from scalingrec.syntax.carried import is_root, term_for
 from scalingrec.syntax.layout import Basis, Layout, Path, Rule, Sum, basis_label, path_label
 from scalingrec.syntax.reading.algebra import vanishing
-from scalingrec.syntax.reading.document import Parsed, collect, collector_paused, parse
 from scalingrec.syntax.reading.coefficients import Coefficients
+from scalingrec.syntax.reading.document import Parsed, collect, collector_paused, parse
 from scalingrec.syntax.source import TEXT, FileName, Source, brief, load
 from scalingrec.syntax.vocabulary import FORM_CONSTANTS, IMAGINARY
 from scalingrec.syntax.writing.form_spelling import Form
