@@ -77,7 +77,7 @@ class _CallableBox:
             if reply is None:
                 return None
             row: list[int] | Entries
-            if isinstance(reply, Mapping):
+            if isinstance(reply, Mapping) and all(isinstance(label, str) for label in reply):
                 row = entries_of(reply, partial(_residue, prime=prime))
             else:
                 row = [_residue(value, prime) for value in (reply if _is_row(reply) else [reply])]

@@ -90,6 +90,7 @@ class Table:
     """The outputs of a labelled black box: all entries of the replies that have the usual masters.
 
     They are in the order of their targets and masters, with numbers compared as numbers.
+    A term with no master comes last.
     """
 
     def __init__(self, headings: frozenset[Heading]) -> None:
@@ -98,7 +99,7 @@ class Table:
         entries = {(target, master) for target, master in labels if master is not None}
         zeros = {target for target, _ in labels} - {target for target, _ in entries}
         entries.update((target, "") for target in zeros)
-        self.labels = sorted(entries, key=lambda label: tuple(map(_in_order, label)))
+        self.labels = sorted(entries, key=lambda e: (_in_order(e[0]), not e[1], _in_order(e[1])))
         self.digest = _digest([*self.labels, sorted(self.masters)])
 
     def rules(self) -> list[tuple[str, list[str]]]:

@@ -91,7 +91,10 @@ def status_lines(facts: dict[str, Any]) -> Iterator[str]:
         rows.append(("last seen", "{updated:.19} UTC, process {pid} on {host}".format(**facts)))
     if facts["command"]:
         rows.append(("command", shlex.join(facts["command"])))
-    given = (f"--{name} {value}" for name, value in facts["options"].items() if value is not None)
+    options = dict(facts["options"])
+    if facts["listed_primes"]:
+        options |= {"prime-bits": None, "primes": f"({facts['listed_primes']} listed)"}
+    given = (f"--{name} {value}" for name, value in options.items() if value is not None)
     rows += [("variables", ",".join(facts["variables"])), ("options", " ".join(given))]
     if facts["batch"] and facts["state"] != "finished":
         ahead = f", then about {facts['ahead']:,} more" if facts["ahead"] else ""

@@ -38,6 +38,7 @@ def status(path: Path) -> dict[str, Any]:
         "command": (job["box"] or {}).get("command"),
         "variables": job["variables"],
         "options": job["options"],
+        "listed_primes": len(job["primes"]["list"]) if "primes" in job else None,
         "probes": primes.total(),
         "primes": [{"prime": prime, "probes": count} for prime, count in primes.items()],
         "outputs": len(history.table.labels) if history.table else width or progress.get("outputs"),

@@ -72,7 +72,7 @@ def test_requests_may_mix_primes_and_need_no_reduction():
     assert [(p, points.tolist()) for p, points in runs] == [(7, [[6], [2]]), (11, [[1]])]
 
 
-@pytest.mark.parametrize("line", [b"7", b"7 1 2", b"9 1", b"2 1", b"7 x", b"%d 1" % (2**64 - 59)])
+@pytest.mark.parametrize("line", [b"7", b"7 1 2", b"9 1", b"2 1", b"7 x", b"%d 1" % (2**64 + 13)])
 def test_requests_before_a_bad_one_are_served(line):
     runs = parse_requests([b"7 1", line], ["x"], first_line=10)
     assert next(runs)[0] == 7

@@ -25,7 +25,7 @@ def column(*numbers):
 
 def recalled(store, points, prime=PRIME):
     found = {}
-    for rows, (values, defined) in store.recall(prime, points):
+    for rows, (values, defined, _) in store.recall(prime, points):
         found |= {
             row: v.tolist() if d else None for row, v, d in zip(rows, values, defined, strict=True)
         }

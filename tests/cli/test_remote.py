@@ -1,6 +1,8 @@
 """Probes that are computed elsewhere: by a batch queue, or on a Dask cluster."""
 
 import json
+import shlex
+import sys
 
 import loopback
 import pytest
@@ -75,6 +77,12 @@ def test_workers_join_and_die(dask, tmp_path):
     wait_until(lambda: not any(is_alive(pid) for pid in dict(logged(log))), seconds=10)
 
     assert equals(run("reconstruct", "-", *remote, input="x/(x^2 + y)").stdout, "x/(x^2 + y)")
+
+    script = (
+        """import sys; [print('{"a": %s}' % line.split()[1], flush=True) for line in sys.stdin]"""
+    )
+    labelled = "--vars", "x", "--command", shlex.join([sys.executable, "-c", script])
+    assert run("reconstruct", *labelled, *remote).stdout == "{a -> x}\n"
 
     log.unlink()
     with started("reconstruct", *evaluator("--fault", "hang", "--log", log), *remote):

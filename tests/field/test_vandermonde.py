@@ -13,7 +13,7 @@ FIELD = Field(2**63 - 25)
 
 def problem(size, field=FIELD):
     random = Random(size)
-    nodes = np.array(random.sample(range(1, field.prime), size), np.uint64)
+    nodes = np.array(random.sample(range(1, min(field.prime, 2**63)), size), np.uint64)
     return field.random_vector(size, random), nodes
 
 
