@@ -64,6 +64,11 @@ class Factored:
         factors.sort(key=lambda pair: pair[0].place)
         return cls(n_variables, content, tuple(factors))
 
+    @property
+    def terms(self) -> tuple[Factored, ...]:
+        """As a sum, so that it can be written like an `Apart`."""
+        return (self,) if self.content else ()
+
     def check_expandable(self) -> None:
         """Refuse a function that would not fit in memory if it were multiplied out."""
         for sign in 1, -1:
@@ -87,6 +92,15 @@ class Factored:
 
     def _side(self, sign: int) -> FlintPowers:
         return [(factor.flint, sign * power) for factor, power in self.factors if sign * power > 0]
+
+
+@dataclass(frozen=True)
+class Apart:
+    """A function as the sum of its partial fractions in one variable. Zero has no terms."""
+
+    variable: int
+    terms: tuple[Factored, ...]
+    modulus: int | None = None
 
 
 def check_product(powers: FlintPowers, advice: str, word_sized: bool = False) -> None:

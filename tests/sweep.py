@@ -1,6 +1,6 @@
 """Seeded random functions, with a trap for each shortcut.
 
-The suite runs a slice. For all 5,000, with each size of prime: ``python tests/sweep.py``.
+The suite runs a slice. For all 5,200, with each size of prime: ``python tests/sweep.py``.
 """
 
 import sys
@@ -115,20 +115,78 @@ class Maker:
         return FractionBox(self.n, [self.output(shared) for _ in range(self.random.randint(2, 4))])
 
 
-def check(seed, bits):
-    return solve(Maker(seed, bits).box(), seed=seed, prime_bits=bits)[1]
+class SumMaker(Maker):
+    """Sums of partial fractions in three to five variables, over their common denominators."""
+
+    def __init__(self, seed, bits):
+        super().__init__(seed, bits)
+        self.n = self.random.choice([3, 3, 4, 4, 5])
+        self.ring = integer_ring(self.n)
+        self.x = self.ring.gens()
+        self.v = self.random.choice(self.x)
+        self.others = [x for x in self.x if x != self.v]
+        self.sizes = self.random.choice([[2], [2], [8], [45], [2, 100]])
+
+    def linear(self):
+        return sum(self.random.randint(-2, 2) * x for x in self.others) + self.random.randint(1, 5)
+
+    def poles(self):
+        random, v, prime = self.random, self.v, self.primes[0]
+        a, b = random.sample(self.others, 2)
+        plain = [v + self.linear() for _ in range(random.randint(2, 4))]
+        traps = [
+            [v - a, v - b, 2 * v - a - b],  # three that meet on one line
+            [v - a, v - a - prime],  # equal modulo the first prime
+            [(a - b) * v + a + 1],  # a leading coefficient that vanishes
+            [prime * v**2 + v + a],  # and one that does so modulo the first prime
+            [v**2 + a * b + 1],  # irreducible
+            [v**2 - 2 * a**2],  # irreducible, but not modulo every prime
+            [v**3 + a * v + b],  # found only through another output
+            [v, a - b, b + 3],
+        ]
+        poles = plain + [pole for trap in random.sample(traps, 2) for pole in trap]
+        return [pole for k, pole in enumerate(poles) if pole not in poles[:k]]
+
+    def piece(self):
+        degree = self.random.randint(0, 7 - self.n)
+        monomials = (sum(self.others, self.ring.constant(1)) ** degree).monoms()
+        top = self.polynomial(m for m in monomials if self.random.random() < 0.8) + 1
+        return top * self.linear() ** self.random.randint(0, 1)
+
+    def sum_over(self, poles):
+        orders = [self.random.choice([1, 1, 2]) for _ in poles]
+        bottom = prod(pole**order for pole, order in zip(poles, orders, strict=True))
+        top = bottom * self.piece() * self.v ** self.random.randint(0, 2)
+        for pole, order in zip(poles, orders, strict=True):
+            top += sum(bottom // pole**k * self.piece() for k in range(1, order + 1))
+        trap = self.random.choice([None] * 5 + ["looks good", "hidden"])
+        if trap == "looks good":  # on every plane of two variables, but for a few terms
+            top += prod(self.x) * self.piece() * self.piece()
+        elif trap == "hidden":  # and the first prime does not show them
+            top += self.primes[0] * self.piece() * self.v
+        return [top], [bottom]
+
+    def box(self):
+        poles, count = self.poles(), self.random.choice([1, 1, 2, 4])
+        some = [poles] + [self.random.sample(poles, len(poles) - 1) for _ in range(count - 1)]
+        leaders = [([1], [pole]) for pole in poles if pole.total_degree() > 2]
+        return FractionBox(self.n, list(map(self.sum_over, some)) + leaders)
+
+
+def check(seed, bits, maker=Maker):
+    return solve(maker(seed, bits).box(), seed=seed, prime_bits=bits)[1]
 
 
 if __name__ == "__main__":
     seeds = range(*map(int, sys.argv[1:])) if sys.argv[1:] else range(5000)
-    for bits in 63, 31, 64:
-        failed, probes = [], 0
-        for seed in seeds:
+    for bits, (maker, step) in product([63, 31, 64], [(Maker, 1), (SumMaker, 25)]):
+        failed, probes, name = [], 0, f"{maker.__name__}, {bits} bits"
+        for seed in seeds[::step]:
             try:
-                probes += check(seed, bits).probes
+                probes += check(seed, bits, maker).probes
             except Exception as error:
                 failed.append(seed)
-                print(f"{bits} bits, seed {seed}: {error!r}", flush=True)
-        print(f"{bits} bits: {len(seeds)} boxes, {len(failed)} failed, {probes} probes", flush=True)
+                print(f"{name}, seed {seed}: {error!r}", flush=True)
+        print(f"{name}: {len(seeds[::step])} boxes, {len(failed)} failed, {probes} probes", flush=True)
         if failed:
             sys.exit(1)

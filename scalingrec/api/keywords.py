@@ -26,7 +26,7 @@ PROBING = ["substitutions", "batched", "command", "per_batch", "timeout", "seed"
 PROBING += ["modulus", "primes", "jobs", "batch_size", "scheduler", "stats", "progress"]
 SEARCH = ["method", "factors", "max_degree", "max_probes", "max_primes", "state", "offline"]
 SEARCH += PROBING
-RECONSTRUCTION = [*SEARCH, "output", "format", "expand", "partial"]
+RECONSTRUCTION = [*SEARCH, "output", "format", "expand", "apart", "partial"]
 
 _LEAST = {"seed": 0, "max_probes": 0}
 _COUNTS = [*_LEAST, "prime_bits", "modulus", "max_degree", "max_primes", "jobs", "batch_size"]
@@ -142,13 +142,15 @@ def _setting(name: str, value: Any, reporter: Reporter) -> Any:
         if not isinstance(words, list | tuple) or not words:
             raise InputError(f"command must be a command line or a list of words, not {value!r}")
         return tuple(map(str, words))
+    if name == "apart":
+        return as_text(value)
     if name == "primes":
         return _primes(value)
     if name == "substitutions":
         return _substitutions(value)
     if name in (*SYSTEM, "factors"):
         if isinstance(value, list | tuple | set):
-            return Text("{" + ", ".join(map(_as_text, value)) + "}")
+            return Text("{" + ", ".join(map(as_text, value)) + "}")
         return as_input(value, reporter)
     return value
 
@@ -165,7 +167,7 @@ def _primes(value: Any) -> str | tuple[int, ...]:
 
 def _substitutions(value: Any) -> tuple[str, ...]:
     if isinstance(value, Mapping):
-        return tuple(f"{_as_text(name)}={_as_text(right)}" for name, right in value.items())
+        return tuple(f"{as_text(name)}={as_text(right)}" for name, right in value.items())
     if value is None:
         return ()
     if not isinstance(value, Iterable):
@@ -177,11 +179,11 @@ def _variables(variables: Any) -> tuple[str, ...] | None:
     from scalingrec import syntax
 
     if isinstance(variables, Iterable) and not isinstance(variables, str):
-        return syntax.variable_names(list(map(_as_text, variables)))
-    return None if variables is None else syntax.split_variables(_as_text(variables))
+        return syntax.variable_names(list(map(as_text, variables)))
+    return None if variables is None else syntax.split_variables(as_text(variables))
 
 
-def _as_text(value: Any) -> str:
+def as_text(value: Any) -> str:
     from scalingrec import syntax
 
     return syntax.from_sympy(value) if _is_sympy(value) else str(value)

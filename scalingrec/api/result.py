@@ -5,10 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from scalingrec.api.keywords import warn
+from scalingrec.api.keywords import as_text, warn
 
 if TYPE_CHECKING:
-    from scalingrec.function import Factored
+    from scalingrec.function import Apart, Factored
     from scalingrec.job.job import Job
     from scalingrec.syntax import Layout
 
@@ -27,6 +27,8 @@ class Result:
     _layout: Layout = field(repr=False)
     _functions: list[Factored] = field(repr=False)
     stats: dict[str, Any] = field(repr=False, compare=False, default_factory=dict)
+    _apart: str | None = field(repr=False, default=None)
+    _written: dict[str | None, Any] = field(repr=False, compare=False, default_factory=dict)
 
     @classmethod
     def of(cls, job: Job) -> Result:
@@ -36,27 +38,33 @@ class Result:
         names, layout = job.problem.variables, job.layout
         probes = max(job.ledger.probes, job.box.fresh_probes)  # only the second counts audits
         shown = tuple(map(unquoted, names))
-        return cls(shown, tuple(layout.labels), probes, names, layout, functions, job.stats())
+        rest = functions, job.stats(), job.settings.apart
+        return cls(shown, tuple(layout.labels), probes, names, layout, *rest)
 
-    def to_sympy(self, *, structure: bool = False) -> Any:
+    def to_sympy(self, *, structure: bool = False, apart: Any = None) -> Any:
         """A list with a sympy expression for each output, in the order of ``labels``.
 
         With ``structure``, the whole result instead: an expression, a matrix, or a dictionary of
-        rules.
+        rules. With ``apart``, in partial fractions of that variable.
         """
         from scalingrec import syntax
 
+        functions = self._in_form(apart)
         if structure:
-            return syntax.structure_to_sympy(self._layout, self._names, self._functions)
-        return [syntax.to_sympy(function, self._names) for function in self._functions]
+            return syntax.structure_to_sympy(self._layout, self._names, functions)
+        return [syntax.to_sympy(function, self._names) for function in functions]
 
-    def to_text(self, format: str = "mathematica", *, expand: bool = False) -> str:
-        """What the command line prints with ``--format`` and ``--expand``."""
+    def to_text(
+        self, format: str = "mathematica", *, expand: bool = False, apart: Any = None
+    ) -> str:
+        """What the command line prints with ``--format``, ``--expand`` and ``--apart``."""
         from scalingrec import syntax
 
         for text in syntax.check_format(self._layout, self._names, format):
             warn(text)
-        return "".join(syntax.write(self._layout, self._names, self._functions, format, expand))
+        return "".join(
+            syntax.write(self._layout, self._names, self._in_form(apart), format, expand)
+        )
 
     def __str__(self) -> str:
         return self._beginning(None)
@@ -73,12 +81,20 @@ class Result:
             return None
         return rf"$\displaystyle {sympy.latex(self.to_sympy(structure=True))}$"
 
+    def _in_form(self, apart: Any) -> list[Factored | Apart]:
+        from scalingrec.job.apart import written_apart
+
+        name = self._apart if apart is None else as_text(apart)
+        if name not in self._written:
+            self._written[name] = written_apart(self._functions, name, self._names)
+        return list(self._written[name])
+
     def _beginning(self, length: int | None) -> str:
         """The text, or a part of it that is longer than this."""
         from scalingrec import syntax
 
         pieces, size = [], 0
-        for piece in syntax.write(self._layout, self._names, self._functions, "mathematica"):
+        for piece in syntax.write(self._layout, self._names, self._in_form(None), "mathematica"):
             pieces.append(piece)
             if length and (size := size + len(piece)) > length + 1:
                 break

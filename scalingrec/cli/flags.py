@@ -159,6 +159,11 @@ reconstruction = _group(
     ),
     _flag("--expand", help="Write two expanded polynomials instead of factors."),
     _option(
+        "--apart",
+        metavar="VAR",
+        help="Write sums of partial fractions in this variable, or with auto in the best one.",
+    ),
+    _option(
         "--partial",
         metavar="FILE",
         type=PATH,

@@ -36,8 +36,10 @@ def _summary(facts: dict[str, Any]) -> Iterator[str]:
     yield f"outputs    {len(outputs):,}" + (f", of which {zeros:,} are zero" if zeros else "")
     yield f"survey     {counted(facts['survey_probes'], 'probe')}"
     yield f"scaling    {counted(facts['scaling_probes'], 'probe')} a prime, with powers {powers}"
-    yield f"would run  {method}"
-    yield f"estimate   up to {counted(facts['estimated_probes'], 'more probe')} on the first prime"
+    apart = facts["partial_fractions"]
+    yield f"would run  {method}" + (f", in partial fractions of {apart}" if apart else "")
+    probes = counted(facts["estimated_probes"], "more probe")
+    yield f"estimate   {'about' if apart else 'up to'} {probes} on the first prime"
 
 
 def _shared_factors(outputs: list[dict[str, Any]]) -> Iterator[str]:

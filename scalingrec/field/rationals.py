@@ -48,6 +48,13 @@ class Rationals:
     def complete(self) -> bool:
         return bool(self.settled.all())
 
+    @property
+    def certain(self) -> Mask:
+        """The guesses that are not only settled, but too short for one of them to be by chance."""
+        if not self.doubtful:
+            return self.settled
+        return self.settled & (np.abs(self._tops) < self.modulus >> MARGIN + _BULK_MARGIN)
+
     def over_one_denominator(self) -> tuple[list[int], int]:
         denominator = lcm(*set(self._bottoms.tolist()))
         return (self._tops * (denominator // self._bottoms)).tolist(), denominator

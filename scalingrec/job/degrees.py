@@ -37,6 +37,7 @@ def survey(settings: Settings, reporter: Reporter) -> dict[str, Any]:
         "scaling_powers": report.scaling_powers,
         "scaling_probes": report.scaling_probes,
         "method": report.method,
+        "partial_fractions": None if report.apart is None else names[report.apart],
         "order": [names[variable] for variable in report.order],
         "estimated_probes": report.estimated_probes,
         "survey_probes": job.ledger.probes,

@@ -16,7 +16,7 @@ from scalingrec.errors import (
     ScalingrecError,
     Stopped,
 )
-from scalingrec.function import Factored
+from scalingrec.job.apart import variable_for, written_apart
 from scalingrec.job.consistency import corrupt_probes
 from scalingrec.job.job import Job
 from scalingrec.job.output import check_destinations, emit, format_of
@@ -34,6 +34,8 @@ def reconstruct(settings: Settings, reporter: Reporter) -> Job:
     """Run a job to its end, and write the result if the settings say where."""
     check_destinations(settings)
     problem = load_problem(settings, reporter, witnessed=True)
+    if settings.apart is not None:
+        variable_for(settings.apart, problem.variables)  # before any probe
     with Job(problem, settings, reporter) as job:
         try:
             _finish(job)
@@ -127,8 +129,10 @@ def _salvage(job: Job, error: BaseException) -> Sequence[str]:
 
 def _write(job: Job, path: Path) -> None:
     problem, settings = job.problem, job.settings
-    functions: list[Factored | None] = list(map(job.functions.get, range(job.box.n_outputs or 0)))
+    found = list(map(job.functions.get, range(job.box.n_outputs or 0)))
+    functions = written_apart(found, settings.apart, problem.variables)
     layout, format = job.layout, format_of(settings, path)
-    for function in job.functions.values() if settings.expand else ():
-        function.check_expandable()  # before anything is written
+    for function in filter(None, functions) if settings.expand else ():
+        for term in function.terms:
+            term.check_expandable()  # before anything is written
     emit(syntax.write(layout, problem.variables, functions, format, settings.expand), path)

@@ -63,6 +63,7 @@ class Settings:
     output: Path | None = None
     format: str | None = None
     expand: bool = False
+    apart: str | None = None
     partial: Path | None = None
     stats: Path | None = None
 

@@ -7,6 +7,7 @@ spent in Python hardly grows with the number of outputs, and easy ones still fin
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
@@ -25,6 +26,7 @@ from scalingrec.methods.image import Image, Images
 from scalingrec.methods.lift.lifting import Lifting, Outcome
 from scalingrec.methods.method import Method
 from scalingrec.methods.options import Options
+from scalingrec.methods.plans import Plan
 from scalingrec.methods.probing.dispatcher import Dispatcher
 from scalingrec.methods.probing.prime_sequence import PrimeSequence
 from scalingrec.methods.probing.sampling import INTERPOLATION
@@ -34,6 +36,10 @@ from scalingrec.polynomial import Polynomial
 
 _SIZE_BITS = 3  # the bounds on the terms of a cohort's outputs differ by at most so many bits
 _COHORT_WORDS = 1 << 21  # about the most that a cohort's arrays hold, unless it is one output
+
+
+class _Decided(Exception):
+    """Ends a preview."""
 
 
 class Attempt:
@@ -47,14 +53,15 @@ class Attempt:
         method: Method,
         survey: Survey,
         report: Callable[[int, Outcome], None],
+        planned: tuple[Candidates, Plan] | None = None,
     ) -> None:
         self._dispatcher, self._options, self._method = dispatcher, options, method
         self._zeros, self._profiles = survey.zeros, survey.profiles
         profiles, self._field = survey.profiles, survey.profiles.field
         radices = 1 + profiles.highest.max(axis=(0, 1), initial=0)
         primes.narrow(survey.n_outputs, profiles.outputs, radices.tolist())
-        candidates = Candidates(method.sampling, profiles)
-        self._plan = method.plan(candidates)
+        candidates = planned[0] if planned else Candidates(method.sampling, profiles)
+        self._plan = planned[1] if planned else method.plan(candidates)
         dispatcher.expect(INTERPOLATION, self._plan.probes)
         self._sizes = profiles.term_bounds().sum(axis=1)
         self._sharing = Sharing(candidates, np.argsort(self._sizes, kind="stable"))
@@ -68,14 +75,42 @@ class Attempt:
         """Report the outcome for each output as soon as there is one."""
         zero = Factored(self._dispatcher.box.n_variables, Fraction(0), (), self._options.modulus)
         zeros = self._lifting.check_for_good(dict.fromkeys(self._zeros, zero))
-        self._dispatcher.run_together([zeros, *self._cohorts(self._sharing.free)])
+        cohorts = self._cohorts(self._sharing.free)
+        self._dispatcher.run_together([zeros, *cohorts, self._conduct()])
+
+    def preview(self) -> None:
+        """Go only so far that the plan is decided."""
+
+        def stop() -> Task[None]:
+            yield from self._decide()
+            raise _Decided
+
+        with suppress(_Decided):
+            self._dispatcher.run_together([*self._cohorts(self._sharing.free), stop()])
+
+    def _decide(self) -> Task[Indices]:
+        while self._running and self._plan.undecided:
+            yield ()
+        rows = yield from self._plan.decide(self._method.sampling)
+        if self._plan.apart is not None:
+            self._dispatcher.expect(INTERPOLATION, self._plan.probes)
+        return rows
+
+    def _conduct(self) -> Task[None]:
+        """Start the outputs that have waited for the plan, and after them the further primes."""
+        for task in self._cohorts((yield from self._decide())):
+            self._dispatcher.spawn(task)
+        while self._running:
+            yield ()
+        self._lifting.begin()
 
     def _cohorts(self, rows: Indices) -> list[Task[None]]:
+        rows = self._plan.admit(rows)
         degrees = self._profiles.degrees[rows]
         varies: Any = degrees.any(axis=2)
         sizes = np.where(varies.any(axis=1), self._sizes[rows], 1)
         # Where both sides are unknown the rounds are others, so those outputs keep to themselves.
-        kinds = 2 * (np.log2(sizes) // _SIZE_BITS) + varies.all(axis=1)
+        kinds = 4 * (np.log2(sizes) // _SIZE_BITS) + 2 * self._plan.kinds(rows) + varies.all(axis=1)
         words = np.minimum(sizes + degrees.sum(axis=(1, 2)) + 2 * degrees.shape[2], _COHORT_WORDS)
         cohorts = []
         for kind in np.unique(kinds):
@@ -94,8 +129,6 @@ class Attempt:
                 self._dispatcher.spawn(task)
         finally:
             self._running -= 1
-            if not self._running:
-                self._lifting.begin()
         if self._options.modulus:
             yield from self._lifting.check_for_good(functions)
             return

@@ -53,6 +53,10 @@ class Factor:
         return int(self.exponents.sum(axis=1).max())
 
     @cached_property
+    def degrees(self) -> list[int]:
+        return list(self.exponents.max(axis=0).tolist())
+
+    @cached_property
     def height(self) -> int:
         return max(int(self.coefficients.max()), -int(self.coefficients.min()))
 

@@ -11,7 +11,8 @@ from scalingrec.field.prime_field import Indices
 from scalingrec.methods.factors.candidates import Candidates
 from scalingrec.methods.factors.search import find_factors
 from scalingrec.methods.interpolation.scaling import scan_degrees
-from scalingrec.methods.options import Options
+from scalingrec.methods.options import FIRST_REVISION, Options
+from scalingrec.methods.partial_fractions.fibre_plan import FibrePlan
 from scalingrec.methods.plans import PlainScalingPlan, Plan, ScalingPlan, SparsePlan
 from scalingrec.methods.probing.dispatcher import Dispatcher
 from scalingrec.methods.probing.quotients import Quotients
@@ -44,15 +45,14 @@ class Method(ABC):
     def plan(self, candidates: Candidates, insist_on_line: bool = False) -> Plan:
         """Decide how to interpolate. This may probe, and may divide out factors that it finds."""
 
-    def preview(self) -> tuple[Survey, Plan | None]:
+    def preview(self) -> tuple[Survey, Candidates, Plan | None]:
         """For `scalingrec degrees`: a survey that shows factors too, and the plan that would run.
 
         None stands for the plain scaling method, whose cost follows from the degrees alone.
         """
         survey = self.survey(None)
-        return survey, None if survey.too_high else self.plan(
-            Candidates(self.sampling, survey.profiles), True
-        )
+        candidates = Candidates(self.sampling, survey.profiles)
+        return survey, candidates, None if survey.too_high else self.plan(candidates, True)
 
 
 class SparseMethod(Method):
@@ -65,10 +65,16 @@ class SparseMethod(Method):
 
 
 class AutoMethod(SparseMethod):
-    """The sparse method, or the one round of scaling where that wastes next to no probe."""
+    """The sparse method, in partial fractions where that pays.
+
+    Or else the one round of scaling, where that wastes next to no probe.
+    """
 
     def plan(self, candidates: Candidates, insist_on_line: bool = False) -> Plan:
         sparse, profiles = super().plan(candidates, insist_on_line), candidates.profiles
+        recent = self.shortcuts and self._options.revision > FIRST_REVISION
+        if recent and (fibres := FibrePlan.if_hopeful(profiles, self.sampling, sparse.probes)):
+            return fibres
         dense = ScalingPlan(profiles)
         if not self.shortcuts or len(dense.order) < 2:
             return sparse
@@ -109,9 +115,9 @@ class ScalingMethod(Method):
     def plan(self, candidates: Candidates, insist_on_line: bool = False) -> Plan:
         return PlainScalingPlan(candidates.profiles)
 
-    def preview(self) -> tuple[Survey, Plan | None]:
+    def preview(self) -> tuple[Survey, Candidates, Plan | None]:
         auto = AutoMethod(self._dispatcher, self.sampling, self._options, shortcuts=True)
-        return auto.preview()[0], None
+        return *auto.preview()[:2], None
 
 
 BY_NAME: dict[str, type[Method]] = {

@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from scalingrec.field.prime_field import Indices, Vector
+from scalingrec.field.prime_field import Indices, Mask, Vector
 from scalingrec.field.terms import Batch, Terms
 from scalingrec.methods.image import Image, Images
 from scalingrec.methods.interpolation import scaling, sparse
@@ -25,11 +25,26 @@ class Plan(ABC):
     name: str  # as `scalingrec degrees` shows it
     probes: int
     order: tuple[int, ...]  # in which it takes the variables
+    undecided = False  # whether it waits for the admitted outputs, to learn from them
+    apart: int | None = None  # the variable of its partial fractions
 
     def __init__(self, profiles: Profiles) -> None:
         self.profiles = profiles
         self._weights: list[Weights] = []
         self._sparse_order = tuple(range(profiles.degrees.shape[2]))
+
+    def admit(self, rows: Indices) -> Indices:
+        """Those of some outputs that may start now. The others wait for `decide`."""
+        return rows
+
+    def kinds(self, rows: Indices) -> Mask:
+        """Outputs that differ in this are kept in separate cohorts."""
+        return np.zeros(len(rows), np.bool_)
+
+    def decide(self, sampling: Sampling) -> Task[Indices]:
+        """Finish the plan, now that all admitted outputs are known, and give the others."""
+        yield from ()
+        return np.zeros(0, np.int64)
 
     @abstractmethod
     def first_images(self, rows: Indices, sampling: Sampling) -> Task[Images]:

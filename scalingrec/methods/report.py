@@ -59,6 +59,7 @@ class Report:
     method: str  # the one that would run: "scaling" or "sparse"
     estimated_probes: int  # about the most that its first prime takes, after the survey
     order: tuple[int, ...]  # in which it takes the variables
+    apart: int | None = None  # the variable of its partial fractions
 
 
 def report_on(survey: Survey, plan: Plan | None) -> Report:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -126,10 +127,17 @@ def degrees(
         primes.begin(number)
         method = BY_NAME[options.method](dispatcher, primes.sampling(0), options, True)
         try:
-            survey, plan = method.preview()
+            survey, candidates, plan = method.preview()
             for output, variable in survey.too_high.items():
                 raise _placed(_too_high(options, variable), output, survey.n_outputs)
-            return report_on(survey, plan)
+            report = report_on(survey, plan)
+            if plan and plan.undecided:
+                given = method, survey, lambda *_: None, (candidates, plan)
+                Attempt(dispatcher, primes, options, *given).preview()
+                report = replace(
+                    report, estimated_probes=plan.probes, order=plan.order, apart=plan.apart
+                )
+            return report
         except Setback as error:
             setback = error
     assert setback

@@ -18,7 +18,7 @@ from scalingrec.syntax.writing.spelling import Sympy, python_string
 from scalingrec.syntax.writing.writers import check_writable
 
 if TYPE_CHECKING:
-    from scalingrec.function import Factored
+    from scalingrec.function import Apart, Factored
 
 # How tightly a piece of text binds. It is bracketed where something tighter is needed.
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)
@@ -124,7 +124,7 @@ class _Transcriber:
         return f"{maker}({python_string(name)}{'' if commutes else ', commutative=False'})"
 
 
-def to_sympy(function: Factored, variables: Sequence[str]) -> Any:
+def to_sympy(function: Factored | Apart, variables: Sequence[str]) -> Any:
     """The function as a sympy expression, in its factored form."""
     import sympy
 
@@ -135,7 +135,13 @@ def to_sympy(function: Factored, variables: Sequence[str]) -> Any:
     return _expression(function, symbols)
 
 
-def _expression(function: Factored, symbols: Sequence[Any]) -> Any:
+def _expression(function: Factored | Apart, symbols: Sequence[Any]) -> Any:
+    import sympy
+
+    return sympy.Add(*(_product(term, symbols) for term in function.terms))
+
+
+def _product(function: Factored, symbols: Sequence[Any]) -> Any:
     import sympy
 
     factors = [sympy.Rational(function.content.numerator, function.content.denominator)]
@@ -149,7 +155,7 @@ def _expression(function: Factored, symbols: Sequence[Any]) -> Any:
 
 
 def structure_to_sympy(
-    layout: Layout, variables: Sequence[str], functions: Sequence[Factored]
+    layout: Layout, variables: Sequence[str], functions: Sequence[Factored | Apart]
 ) -> Any:
     """A whole result: rules are a dictionary, and a rectangular list of lists is a matrix."""
     import sympy

@@ -64,7 +64,7 @@ class Candidates:
     def add(self, factors: Iterable[Factor]) -> None:
         sampling = self.sampling
         for factor in factors:
-            degrees = dict(enumerate(factor.exponents.max(axis=0).tolist()))
+            degrees = dict(enumerate(factor.degrees))
             traces = {v: self._trace(factor, sampling.slice(v), d) for v, d in degrees.items() if d}
             traces[LINE] = self._trace(factor, sampling.line(), factor.total_degree)
             # A factor that degenerates modulo this prime would seem to divide everything.

@@ -26,14 +26,14 @@ from scalingrec.methods.probing.track import Task, Track, Undefined, together
 _GUARDED = 100  # terms from which a row has a spare probe, lest one corrupt value spoil the image
 # A round takes one row, and one more for each so many that are done. More rows save rounds, and
 # waste probes on the terms that end early, so a polynomial in which some just did takes fewer.
-_PATIENCE, _PATIENCE_IF_EARLY = 8, 32
+PATIENCE, PATIENCE_IF_EARLY = 8, 32
 _SEARCH_GROWTH = 4  # scattered powers are looked for when the rows have grown by one part in this
 
 
 def finish_by_rows(quotients: Quotients, row: Callable[[int], Track], ansatz: Ansatz) -> Task[None]:
     """Finish every polynomial of an ansatz. No output may have both of its two unfinished."""
     rows = _Rows(quotients, row, ansatz)
-    patience = np.full(len(ansatz.powers), _PATIENCE)
+    patience = np.full(len(ansatz.powers), PATIENCE)
     while len(rows.terms):
         first = rows.done.copy()
         stop = np.minimum(first + 1 + first // patience, rows.most(rows.needs))
@@ -48,24 +48,23 @@ def finish_by_rows(quotients: Quotients, row: Callable[[int], Track], ansatz: An
             yield from rows.solve(i, own, sample)
         expected = rows.counts(rows.needs > rows.done[rows.owner])
         rows.finish(rows.needs > 0)
-        patience = np.where(rows.counts(rows.needs > 0) == expected, _PATIENCE, _PATIENCE_IF_EARLY)
+        patience = np.where(rows.counts(rows.needs > 0) == expected, PATIENCE, PATIENCE_IF_EARLY)
 
 
-class _Rows:
+class RowValues:
     """The ``terms`` with unknown shares, and what those add up to in each of the ``done`` rows.
 
     ``needs`` is the number of rows that each takes, unless it ends early.
     """
 
-    def __init__(self, quotients: Quotients, row: Callable[[int], Track], ansatz: Ansatz) -> None:
-        self._quotients, self._row, self._ansatz = quotients, row, ansatz
+    def __init__(self, ansatz: Ansatz) -> None:
+        self._ansatz = ansatz
         needs = ansatz.unknown.sum(axis=1)
         self._keep(needs.nonzero()[0], needs[needs > 0])
-        self._found = np.zeros(ansatz.shares.shape, np.uint64)
-        self._found[:, 0] = ansatz.rest
+        self.found = np.zeros(ansatz.shares.shape, np.uint64)
+        self.found[:, 0] = ansatz.rest
         self.done = np.ones(len(ansatz.powers), np.int64)
         self._next_search = np.zeros_like(self.done)
-        self._systems: dict[int, Vandermonde] = {}  # long ones, whose trees serve many rows
 
     def counts(self, chosen: Mask) -> Indices:
         """Of each polynomial's terms."""
@@ -77,6 +76,33 @@ class _Rows:
         present = self._starts[1:] > self._starts[:-1]
         highest[present] = np.maximum.reduceat(numbers, self._starts[:-1][present])
         return highest
+
+    def finish(self, chosen: Mask) -> None:
+        """Move into the ansatz those of the chosen terms that their values determine."""
+        ansatz, field, counts = self._ansatz, self._ansatz.field, self.counts(chosen)
+        groups = counts.nonzero()[0]
+        done, sizes = self.done[groups], counts[groups]
+        few = (self._next_search[groups] <= done) & (done < self.most(self.needs * chosen)[groups])
+        self._next_search[groups[few]] = (done + done // _SEARCH_GROWTH)[few]
+        given = groups, starts_of(sizes), self.terms[chosen], self.found, self.done
+        powers = ansatz.steps, ansatz.n_powers, ansatz.unknown, ansatz.shares
+        costs = 4 * sizes * done * ansatz.n_powers[groups]
+        field.share(finish_rows, costs, *given, *powers, field.confirmations, few, field.m)
+        still = ansatz.unknown[self.terms].any(axis=1)
+        self._keep(self.terms[still], self.needs[still])
+
+    def _keep(self, terms: Indices, needs: Indices) -> None:
+        self.terms, self.needs, self.owner = terms, needs, self._ansatz.owner[terms]
+        self._starts = terms.searchsorted(self._ansatz.skeleton.starts)
+
+
+class _Rows(RowValues):
+    """The same, with the values read from quotients."""
+
+    def __init__(self, quotients: Quotients, row: Callable[[int], Track], ansatz: Ansatz) -> None:
+        super().__init__(ansatz)
+        self._quotients, self._row = quotients, row
+        self._systems: dict[int, Vandermonde] = {}  # long ones, whose trees serve many rows
 
     def order(self, i: int, chosen: Indices) -> Order:
         counts = self.counts(self.needs > i)[chosen]
@@ -91,7 +117,7 @@ class _Rows:
         solved = (sizes <= DIRECT) & (counts_in(~defined, bounds) == 0)
         if ansatz.failures:
             solved &= ~np.isin(chosen // 2, list(ansatz.failures))
-        self._found[terms, i] = solve_many(starts, nodes, bounds, sums, solved, ansatz.field)
+        self.found[terms, i] = solve_many(starts, nodes, bounds, sums, solved, ansatz.field)
         self.done[chosen] += 1
         others, tasks = [], []
         for k in np.flatnonzero(~solved).tolist():
@@ -107,25 +133,7 @@ class _Rows:
             if isinstance(outcome, Exception):
                 ansatz.fail(polynomial // 2, outcome)
             else:
-                self._found[own_terms, i] = outcome
-
-    def finish(self, chosen: Mask) -> None:
-        """Move into the ansatz those of the chosen terms that their values determine."""
-        ansatz, field, counts = self._ansatz, self._ansatz.field, self.counts(chosen)
-        groups = counts.nonzero()[0]
-        done, sizes = self.done[groups], counts[groups]
-        few = (self._next_search[groups] <= done) & (done < self.most(self.needs * chosen)[groups])
-        self._next_search[groups[few]] = (done + done // _SEARCH_GROWTH)[few]
-        given = groups, starts_of(sizes), self.terms[chosen], self._found, self.done
-        powers = ansatz.steps, ansatz.n_powers, ansatz.unknown, ansatz.shares
-        costs = 4 * sizes * done * ansatz.n_powers[groups]
-        field.share(finish_rows, costs, *given, *powers, field.confirmations, few, field.m)
-        still = ansatz.unknown[self.terms].any(axis=1)
-        self._keep(self.terms[still], self.needs[still])
-
-    def _keep(self, terms: Indices, needs: Indices) -> None:
-        self.terms, self.needs, self.owner = terms, needs, self._ansatz.owner[terms]
-        self._starts = terms.searchsorted(self._ansatz.skeleton.starts)
+                self.found[own_terms, i] = outcome
 
     def _unknown_sums(self, i: int, chosen: Indices, bounds: Indices, values: Vector) -> Vector:
         """A quotient times the partner is the polynomial, whose known shares are then taken off."""

@@ -30,14 +30,19 @@ from scalingrec.methods.survey.support import Supports
 # Its columns then come in few large rounds, since hardly any power will end early.
 _DENSE = 0.7
 _GROWTH_IF_SPARSE, _GROWTH_IF_DENSE = 1.25, 4.0
-_WORTH_A_TEST = 200  # possible terms, from which a stage is tested before the next builds on it
+WORTH_A_TEST = 200  # possible terms, from which a stage is tested before the next builds on it
 
 
 def interpolate(
-    quotients: Quotients, sampling: Sampling, supports: Supports, order: tuple[int, ...]
+    quotients: Quotients,
+    sampling: Sampling,
+    supports: Supports,
+    order: tuple[int, ...],
+    start: tuple[int, Skeleton] | None = None,
 ) -> Task[Images]:
     """The images of quotients whose numerators and denominators lie within these supports.
 
+    ``start`` may give a number of variables that are done already, and their skeleton.
     Here the slices leave 16 monomials possible. The 4 that are present cost 3 probes, and a test.
 
     >>> from scalingrec.methods.survey.slices import survey_slices
@@ -52,11 +57,11 @@ def interpolate(
     """
     failures: dict[int, Failure] = {}
     yield from sampling.settle_anchor()
-    skeleton = _at_anchor(quotients, sampling, failures)
+    first, skeleton = start or (0, _at_anchor(quotients, sampling, failures))
     varies = (supports.highest[0::2] + supports.highest[1::2])[:, list(order)] > 0
-    stages_left, several = varies.sum(axis=1), varies.sum(axis=1) > 1
+    stages_left, several = varies[:, first:].sum(axis=1), varies.sum(axis=1) > 1
     growth = np.full(len(quotients), _GROWTH_IF_SPARSE)
-    for k in np.flatnonzero(varies.any(axis=0)).tolist():
+    for k in (first + np.flatnonzero(varies[:, first:].any(axis=0))).tolist():
         ansatz = Ansatz(skeleton, supports, order[k], order[k + 1 :], sampling, failures)
         unknowns = ansatz.counts(ansatz.unknown).reshape(-1, 2)
         possible = _by_output(ansatz.counts(ansatz.shares != 0)) + unknowns.sum(axis=1)
@@ -77,18 +82,18 @@ def interpolate(
         # An output's last stage is tested, unless its image is one slice, which the survey was.
         stages_left -= varies[:, k]
         last = varies[:, k] & (stages_left == 0) & (probed | several)
-        tested = last | (probed & (possible > _WORTH_A_TEST))
+        tested = last | (probed & (possible > WORTH_A_TEST))
         tested[list(failures)] = False
         if tested.any():
             chosen = tested.nonzero()[0]
             spare = sampling.scattered(("spare", k), INTERPOLATION, order[: k + 1])
-            sides = _coefficients(
+            sides = coefficients_from(
                 Batch(*skeleton[:3]).take(tested.repeat(2).nonzero()[0]), sampling
             )
             missed = yield from test_images(sides, quotients, chosen, spare)
-            skeleton = _without(skeleton, list(missed))
+            skeleton = without(skeleton, list(missed))
             failures |= missed
-    return Images(_coefficients(Batch(*skeleton[:3]), sampling), failures)
+    return Images(coefficients_from(Batch(*skeleton[:3]), sampling), failures)
 
 
 def _at_anchor(quotients: Quotients, sampling: Sampling, failures: dict[int, Failure]) -> Skeleton:
@@ -100,10 +105,10 @@ def _at_anchor(quotients: Quotients, sampling: Sampling, failures: dict[int, Fai
     ones, origins = np.ones(size, np.uint64), np.zeros((size, sampling.n_variables), np.int64)
     skeleton = Skeleton(np.arange(size + 1), origins, ones.copy(), ones)
     skeleton.values[0::2] = values
-    return _without(skeleton, list(failures))
+    return without(skeleton, list(failures))
 
 
-def _without(skeleton: Skeleton, outputs: list[int]) -> Skeleton:
+def without(skeleton: Skeleton, outputs: list[int]) -> Skeleton:
     """The skeleton with no terms for these outputs."""
     if not outputs:
         return skeleton
@@ -120,7 +125,7 @@ def _by_output(numbers: Indices) -> Indices:
     return numbers[0::2] + numbers[1::2]
 
 
-def _coefficients(terms: Batch, sampling: Sampling) -> Batch:
+def coefficients_from(terms: Batch, sampling: Sampling) -> Batch:
     """From the values of terms at the anchor to their coefficients."""
     m = sampling.field.m
     at_anchor = monomials(terms.exponents, sampling.anchor, m)

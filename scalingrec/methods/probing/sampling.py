@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from math import prod
 from random import Random
 
@@ -10,9 +11,11 @@ import numpy as np
 
 from scalingrec.field.prime_field import Field, Indices, Mask, Vector
 from scalingrec.field.vectors import powers, progression
+from scalingrec.methods.probing.sheet import Sheet
 from scalingrec.methods.probing.track import Progression, Task, Track, Undefined, Wanted
 
 SURVEY, FACTORS, INTERPOLATION, LIFT, CHECK = "survey", "factors", "interpolation", "lift", "check"
+CHOICE = "choice"  # of the variable for partial fractions
 
 _ANCHOR_TRIES = (1, 2, 4, 8, 16, 32)  # random points, one of which must be defined
 
@@ -40,6 +43,7 @@ class Sampling:
         self._wanted = Wanted()
         self._n_wanted = self._n_kept = 0
         self._tracks: dict[object, Track] = {}
+        self._sheets: dict[tuple[Track, int], Sheet] = {}
 
     def random(self, purpose: object) -> Random:
         return Random(f"{self._name} {purpose}")
@@ -73,6 +77,10 @@ class Sampling:
             for track in self._tracks.values():
                 track.keep(kept)
                 track.factor_values.clear()
+
+    def wants(self, outputs: Sequence[int]) -> bool:
+        """Whether any of these outputs may still need values."""
+        return self._wanted.mask is None or bool(self._wanted.mask[list(outputs)].any())
 
     def scattered(self, key: object, stage: str, varying: Sequence[int] | None = None) -> Track:
         """Random points; the variables that are not ``varying`` stay at the anchor."""
@@ -141,6 +149,16 @@ class Sampling:
         """Point ``j`` is ``direction * ratios ** j``."""
         points = Progression(self.direction, self.ratios, self.field)
         return self.track("diagonal", INTERPOLATION, points)
+
+    def sheet(self, base: Track, variable: int, stage: str = INTERPOLATION) -> Sheet:
+        """A fibre in a variable through each point of a track."""
+        if (key := (base, variable)) not in self._sheets:
+            sheet = Sheet(base, variable, self.step, partial(self.track, key, stage))
+            if base.stage in (SURVEY, FACTORS):  # it starts at the anchor
+                sheet.borrow(base, across=True)
+                sheet.borrow(self.slice(variable), across=False)
+            self._sheets[key] = sheet
+        return self._sheets[key]
 
     def _scaled_by_t(self, variables: Sequence[int]) -> Callable[[int], Vector]:
         ratio = np.ones(self.n_variables, np.uint64)

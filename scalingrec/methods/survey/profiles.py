@@ -21,6 +21,7 @@ DegreePair = Sequence[Sequence[int]]  # in each variable: numerator, denominator
 TOP, BOTTOM = 0, 1
 LINE = -1  # its place among the tracks, after the slices
 
+_ALL = slice(None)
 _HARD = 12  # outputs that set the cost, and so are worth a closer look
 _HUGE = 10**300  # terms; more cannot be told apart
 _SCATTERED = 3  # a slice that has under one in so many of its powers has few terms for each
@@ -79,26 +80,26 @@ class Profiles:
         data, bounds = monic.tobytes(), (monic.itemsize * starts).tolist()
         return list(map(data.__getitem__, map(slice, bounds, bounds[1:])))
 
-    def term_bounds(self) -> np.ndarray:
+    def term_bounds(self, rows: Indices | slice = _ALL) -> np.ndarray:
         """A quick bound on the number of terms, by row and side.
 
         It is the product of the slices' numbers of terms, or the number of monomials within the
         total degree if that is less.
         """
-        counts = self.degrees + 1
-        gapped = self.fractions.at(self.gapped, slice(LINE))
-        counts[self.gapped] = gapped.summary(self.field).n_terms
+        counts, gapped = self.degrees[rows] + 1, self.gapped[rows]
+        counts[gapped] = self.fractions.at(rows).at(gapped, slice(LINE)).summary(self.field).n_terms
         with np.errstate(over="ignore"):
             box = counts.prod(axis=2, dtype=float)
         sizes = (
-            self.total_degrees().ravel().tolist(),
-            (self.degrees > 0).sum(axis=2).ravel().tolist(),
+            self.total_degrees()[rows].ravel().tolist(),
+            (self.degrees[rows] > 0).sum(axis=2).ravel().tolist(),
         )
         return np.minimum(box, np.reshape(list(map(_monomials, *sizes)), box.shape))
 
-    def hardest(self) -> Indices:
+    def hardest(self, rows: Indices | slice = _ALL) -> Indices:
         """The rows that are likely to have the most terms, the hardest first."""
-        return np.argsort(-self.term_bounds().sum(axis=1), kind="stable")[:_HARD]
+        order = np.argsort(-self.term_bounds(rows).sum(axis=1), kind="stable")
+        return np.arange(len(self))[rows][order[:_HARD]]
 
     def likely_terms(self, row: int, side: int, bound: float) -> float:
         """Less than the bound if slices lack most powers: few terms then share a power there.

@@ -19,13 +19,16 @@ from scalingrec.syntax.writing.printing import shown
 from scalingrec.syntax.writing.spelling import Spelling
 
 if TYPE_CHECKING:
-    from scalingrec.function import Factored
+    from scalingrec.function import Apart, Factored
 
-FORMAT, VERSION = "scalingrec-result", 1
+FORMAT, VERSION, APART_VERSION = "scalingrec-result", 1, 2
 
 
 def write_json(
-    layout: Layout, variables: Sequence[str], functions: Sequence[Factored | None], expand: bool
+    layout: Layout,
+    variables: Sequence[str],
+    functions: Sequence[Factored | Apart | None],
+    expand: bool,
 ) -> Iterator[str]:
     finished = [function for function in functions if function is not None]
     spelling = Spelling(layout, variables)
@@ -35,13 +38,15 @@ def write_json(
         for name in FORM_CONSTANTS
         if name in spelling.plain or (plain_name(name) in variables and name not in spelling.names)
     ]
+    apart = getattr(finished[0], "variable", None) if finished else None
     header = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": VERSION if apart is None else APART_VERSION,
         "variables": [
             unquoted(t) if unquoted(t) in plain else _bare(t) for t in spelling.variables
         ],
         **({"plain": plain} if plain else {}),
+        **({} if apart is None else {"apart": apart}),
         "modulus": str(finished[0].modulus) if finished and finished[0].modulus else None,
         "partial": len(finished) < len(functions),
         "structure": _structure(layout.root),
@@ -73,7 +78,9 @@ def _structure(item: Item) -> Any:
     return {"sum": [{"basis": basis, "output": output} for basis, output in item.terms]}
 
 
-def _output(function: Factored, expand: bool) -> dict[str, Any]:
+def _output(function: Any, expand: bool) -> dict[str, Any]:
+    if hasattr(function, "variable"):
+        return {"sum": [_output(term, expand) for term in function.terms]}
     content, factors = shown(function, expand)
     return {
         "content": [to_digits(content.numerator), to_digits(content.denominator)],
@@ -98,9 +105,9 @@ def json_to_text(source: Source) -> tuple[Source, Dialect, tuple[str, ...]]:
         raise source.error(0, "a number is too long here, or the nesting too deep") from None
     if data.get("format") != FORMAT:
         raise source.error(0, f'this JSON is not a result: its "format" is not "{FORMAT}"')
-    if data.get("version") != VERSION:
+    if data.get("version") not in (VERSION, APART_VERSION):
         version = brief(repr(data.get("version")))
-        raise source.error(0, f"this is version {version} of the format; we read {VERSION}")
+        raise source.error(0, f"this is version {version} of the format; we read 1 and 2")
     if data.get("partial"):
         raise source.error(0, "outputs are missing: the file is a partial result")
     try:
@@ -144,6 +151,8 @@ def _integer(value: Any) -> str:
 
 
 def _output_text(output: Any, variables: Sequence[str]) -> str:
+    if "sum" in output:
+        return f"({'+'.join(_output_text(term, variables) for term in _list(output['sum'])) or 0})"
     numerator, denominator = map(_integer, _list(output["content"]))
     factors = [f"{numerator}/({denominator})"]
     for factor in output["factors"]:

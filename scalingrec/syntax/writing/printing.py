@@ -14,7 +14,7 @@ from scalingrec.syntax.writing.polynomials import PolynomialWriter
 from scalingrec.syntax.writing.spelling import UNFINISHED, Spelling
 
 if TYPE_CHECKING:
-    from scalingrec.function import Factored
+    from scalingrec.function import Apart, Factored
     from scalingrec.polynomial import Polynomial
 
     Factors = Sequence[tuple[Polynomial, int]]
@@ -34,7 +34,7 @@ def shown(function: Factored, expand: bool) -> tuple[Fraction, Factors]:
 
 class Printer:
     def __init__(
-        self, spelling: Spelling, functions: Sequence[Factored | None], expand: bool
+        self, spelling: Spelling, functions: Sequence[Factored | Apart | None], expand: bool
     ) -> None:
         self.spelling, self._functions, self._expand = spelling, functions, expand
         names = [spelling.base(variable) for variable in spelling.variables]
@@ -63,11 +63,15 @@ class Printer:
             texts.append("*".join(factors))
         return self.spelling.chain(texts, plus) or "0"
 
-    def function(self, function: Factored | None) -> str:
+    def function(self, function: Factored | Apart | None) -> str:
         if function is None:
             return self.spelling.term(UNFINISHED)
-        if not function.content:
-            return "0"
+        texts = list(map(self._product, function.terms))
+        if len(texts) == 1:
+            return texts[0]
+        return self.spelling.chain(texts, " + ").replace(" + -", " - ") or "0"
+
+    def _product(self, function: Factored) -> str:
         content, factors = shown(function, self._expand)
         above = [(f, power) for f, power in factors if power > 0 and not f.is_one]
         below = [(f, -power) for f, power in factors if power < 0 and not f.is_one]
@@ -117,8 +121,8 @@ class FormPrinter(Printer):
     def term_size(self) -> int | None:
         """The MaxTermSize that FORM needs for these functions, if its default may not do."""
         sizes = []
-        for function in filter(None, self._functions):
-            factors = shown(function, self._expand)[1]
+        for term in (term for whole in filter(None, self._functions) for term in whole.terms):
+            factors = shown(term, self._expand)[1]
             if _form_words([(f, power) for f, power in factors if power < 0]) > _FORM_TERM_WORDS:
                 sizes.append(2 * _form_words(factors))
         return max(sizes, default=None)

@@ -23,7 +23,7 @@ from scalingrec.syntax.writing.spelling import PATTERN, Kira, Mathematica, Spell
 from scalingrec.syntax.writing.translation import translated
 
 if TYPE_CHECKING:
-    from scalingrec.function import Factored
+    from scalingrec.function import Apart, Factored
 
 _SUFFIXES = {
     "mathematica": (".m", ".wl", ".wls", ".mma"),
@@ -124,7 +124,7 @@ def _without_roots(basis: Basis) -> Basis:
 def write(
     layout: Layout,
     variables: Sequence[str],
-    functions: Sequence[Factored | None],
+    functions: Sequence[Factored | Apart | None],
     format: str,
     expand: bool = False,
 ) -> Iterator[str]:
@@ -183,7 +183,7 @@ def _nested(item: Item, printer: Printer, depth: int, keyed: bool = False) -> It
 
 
 def _form(
-    layout: Layout, spelling: Form, functions: Sequence[Factored | None], expand: bool
+    layout: Layout, spelling: Form, functions: Sequence[Factored | Apart | None], expand: bool
 ) -> Iterator[str]:
     printer = FormPrinter(spelling, functions, expand)
     targets = spelling.targets
@@ -205,7 +205,7 @@ def _form(
 
 
 def _form_remarks(
-    printer: FormPrinter, spelling: Form, functions: Sequence[Factored | None]
+    printer: FormPrinter, spelling: Form, functions: Sequence[Factored | Apart | None]
 ) -> Iterator[str]:
     finished = [function for function in functions if function is not None]
     if len(finished) < len(functions):
