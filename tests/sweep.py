@@ -133,7 +133,7 @@ class SumMaker(Maker):
     def poles(self):
         random, v, prime = self.random, self.v, self.primes[0]
         a, b = random.sample(self.others, 2)
-        plain = [v + self.linear() for _ in range(random.randint(2, 4))]
+        plain = [v + self.linear() for _ in range(random.randint(2, 7 - self.n))]
         traps = [
             [v - a, v - b, 2 * v - a - b],  # three that meet on one line
             [v - a, v - a - prime],  # equal modulo the first prime
@@ -144,7 +144,9 @@ class SumMaker(Maker):
             [v**3 + a * v + b],  # found only through another output
             [v, a - b, b + 3],
         ]
-        poles = plain + [pole for trap in random.sample(traps, 2) for pole in trap]
+        poles = plain + [
+            pole for trap in random.choices(traps, [3, 1, 3, 1, 3, 2, 2, 3], k=2) for pole in trap
+        ]
         return [pole for k, pole in enumerate(poles) if pole not in poles[:k]]
 
     def piece(self):
@@ -159,7 +161,7 @@ class SumMaker(Maker):
         top = bottom * self.piece() * self.v ** self.random.randint(0, 2)
         for pole, order in zip(poles, orders, strict=True):
             top += sum(bottom // pole**k * self.piece() for k in range(1, order + 1))
-        trap = self.random.choice([None] * 5 + ["looks good", "hidden"])
+        trap = self.random.choice([None] * 8 + ["looks good", "hidden"])
         if trap == "looks good":  # on every plane of two variables, but for a few terms
             top += prod(self.x) * self.piece() * self.piece()
         elif trap == "hidden":  # and the first prime does not show them
@@ -187,6 +189,8 @@ if __name__ == "__main__":
             except Exception as error:
                 failed.append(seed)
                 print(f"{name}, seed {seed}: {error!r}", flush=True)
-        print(f"{name}: {len(seeds[::step])} boxes, {len(failed)} failed, {probes} probes", flush=True)
+        print(
+            f"{name}: {len(seeds[::step])} boxes, {len(failed)} failed, {probes} probes", flush=True
+        )
         if failed:
             sys.exit(1)

@@ -193,4 +193,4 @@ def test_the_pentagon_gives_kiras_solution(data, tmp_path):
     kiras = (folder / "solution.kira").read_text()
     assert re.sub(r"\*.*", "", ours).split() == re.sub(r"\*.*", "", kiras).split()
     assert converted(ours) == converted(kiras)  # both in lowest terms, by FLINT
-    assert json.loads((tmp_path / "stats").read_text())["probes"] == pytest.approx(5223, rel=0.05)
+    assert json.loads((tmp_path / "stats").read_text())["probes"] == pytest.approx(2919, rel=0.05)

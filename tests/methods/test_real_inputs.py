@@ -14,8 +14,8 @@ from scalingrec.tape import TapeBox, compile_graph
 PROBES = {
     "coeff_prop_4l.m": 34_338,
     "coeff_prop_4l_mod.m": 34_338,
-    "aajamp.m": 25_427,
-    "aajamp_mod.m": 25_427,
+    "aajamp.m": 4_505,
+    "aajamp_mod.m": 4_480,
     "f1.m": 884,
     "f2.m": 655,
     "f3.m": 20_509,
@@ -25,13 +25,13 @@ PROBES = {
     "factors3.m": 394,
     "factors4.m": 394,
     "factors5.m": 612,
-    "VVT2DEQ.m": 1_070,
-    "STT1DEQ.m": 2_963,
-    "double_pentagon.m": 925,
+    "VVT2DEQ.m": 1_112,
+    "STT1DEQ.m": 2_282,
+    "double_pentagon.m": 756,
     "crossed_box_4L.m": 179,
     "sunrise.txt": 171,
     "dMIsds.m": 43,
-    "xb_deg5.m": 15_494,
+    "xb_deg5.m": 2_227,
 }
 
 

@@ -27,6 +27,7 @@ _SMALL, _TOO_LARGE = 1 / 200, 1 / 5
 _CROWD, _CROWDED = 64, 0.3
 _HOPE = 0.7  # pieces may turn out this much smaller than the choice expects
 _PILOTS = 3  # outputs by which the variable is chosen, out of the twelve with the highest bounds
+_FEW = 16  # unsettled coefficients, which are left to the plain lift, as it mends wrong guesses
 _LEAST_TERMS = 300  # fewer do not pay for the planes
 _HIGHEST_DEGREE = 128  # a fibre takes the cube of its length in time
 _MOSTLY_DEFINED = 0.9  # a fibre that is undefined altogether loses its outputs' pieces
@@ -41,7 +42,7 @@ class FibrePlan(SparsePlan):
     >>> import scalingrec
     >>> text = " + ".join(f"(y + {k}*z + w + 1)^4/(x - {k}*y + z - w^2)^2" for k in range(1, 5))
     >>> [scalingrec.reconstruct(text, method=name).probes for name in ("auto", "sparse")]
-    [0, 0]
+    [745, 1703]
     """
 
     def __init__(self, profiles: Profiles, first: Pair) -> None:
@@ -125,7 +126,12 @@ class FibrePlan(SparsePlan):
     def further_image(self, lift: Lift, output: int, sampling: Sampling) -> Task[dict[int, Vector]]:
         """On fibres too, for as long as an output in partial fractions needs further primes."""
         on_fibres = output in self._on_fibres and sampling.wants(list(self._lifts))
-        if self.apart is not None and on_fibres and list(lift.parts) == [1]:
+        if (
+            self.apart is not None
+            and on_fibres
+            and list(lift.parts) == [1]
+            and lift.unsettled > _FEW
+        ):
             with suppress(Setback):
                 cores = self._lifts.get(output)
                 if cores and cores.uncertain < lift.unsettled:

@@ -120,5 +120,5 @@ class Numerators:
             poles = poles_in(lift.factors, self._variable)
             with suppress(Setback):
                 self.found[output] = summation.numerator(lift.pieces, lift.cores, poles)
-                if all(factor.exact for factor in lift.factors):
+                if all(factor.is_short(field) for factor in lift.factors):
                     self.lifts[output] = lift

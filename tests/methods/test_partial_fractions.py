@@ -1,0 +1,110 @@
+"""Functions that are small in partial fractions cost about what their pieces do."""
+
+from math import prod
+from random import Random
+
+import numpy as np
+import pytest
+import sweep
+from boxes import FractionBox, solve, variables
+
+from scalingrec.methods import run
+from scalingrec.methods.options import FIRST_REVISION, Observer, Options
+
+w, x, y, z = variables(4)
+POLES = [x - y + 1, x + 2 * z - w, (y - z) * x + w + 2, x**2 + y * z + 3, x + w]
+
+
+def piece(random, degree, bits):
+    monomials = ((w + y + z + 1) ** degree).monoms()
+    return w.context().from_dict({m: random.randint(1, 1 << bits) for m in monomials})
+
+
+def fraction(seed, poles=POLES, degree=2, bits=5):
+    random, bottom = Random(seed), prod(poles) * poles[0]
+    tops = [bottom // pole * piece(random, degree, bits) for pole in [*poles, poles[0] ** 2]]
+    return sum(tops), bottom
+
+
+def cost(*outputs, box=FractionBox, **options):
+    return solve(box(4, outputs), **options)[1]
+
+
+def test_the_pieces_set_the_cost():
+    ledger, plain = cost(fraction(0)), cost(fraction(0), method="sparse")
+    assert ledger.probes == pytest.approx(262, rel=0.05)
+    assert ledger.probes < plain.probes / 2
+    assert ledger.rounds < plain.rounds
+    assert ledger.stages["choice"] and "choice" not in plain.stages
+
+
+def test_degrees_shows_the_choice():
+    report = run.degrees(FractionBox(4, [fraction(0)]), Options(), Observer())
+    assert report.apart == report.order[0] == 1
+    assert report.estimated_probes < len(fraction(0)[0]) / 2
+
+
+def test_further_primes_probe_for_the_pieces_alone():
+    ledger = cost(fraction(0, bits=200))
+    _, *further, _ = ledger.primes.values()
+    assert len(further) >= 3
+    assert max(further) < len(fraction(0)[0]) / 5
+
+
+def test_a_table_shares_its_fibres_on_every_prime():
+    plain = piece(Random(1), 3, 150) * (x + y + 1) ** 2 + x**3, (x - y + 1) * (y + 5)
+    leader = 1, x**3 + w * y + 1
+    outputs = [fraction(k, POLES[: 5 - k % 2], bits=150) for k in range(4)]
+    outputs += [plain, leader, fraction(5, [*POLES[:3], leader[1]], bits=150)]
+    assert cost(*outputs).probes < 1.5 * cost(outputs[0]).probes + cost(plain).probes
+
+
+@pytest.mark.parametrize("extra", [0, 1], ids=["no structure", "none in sight"])
+def test_a_variable_that_does_not_pay_costs_little(extra):
+    random, (top, bottom) = Random(2), fraction(0)
+    noise = w.context().from_dict({m: random.randint(1, 9) for m in top.monoms()})
+    output = (top + noise * (x - y + 1)) if extra else noise, bottom
+    assert cost(output).probes < 1.05 * cost(output, method="sparse").probes
+
+
+class Gappy(FractionBox):
+    def values(self, prime, point):
+        return None if hash(tuple(point)) % 40 == 0 else super().values(prime, point)
+
+
+def test_undefined_points_are_made_up_for():
+    assert cost(fraction(0), box=Gappy).probes < 1.1 * cost(fraction(0)).probes
+
+
+@pytest.mark.parametrize("share", [0.2, 0.5, 0.85, 0.95])
+def test_a_corrupt_value_ends_in_the_right_result(share):
+    bad = int(share * cost(fraction(0)).probes)
+
+    class Corrupt(FractionBox):
+        def values(self, prime, point):
+            return [7] if len(self.asked) == bad else super().values(prime, point)
+
+    assert cost(fraction(0), box=Corrupt).attempts == 1
+
+
+def test_a_job_of_the_first_revision_keeps_its_points():
+    old, sparse = FractionBox(4, [fraction(0)]), FractionBox(4, [fraction(0)])
+    solve(old, revision=FIRST_REVISION)
+    solve(sparse, revision=FIRST_REVISION, method="sparse")
+    assert np.array_equal(old.asked, sparse.asked)
+
+
+def test_one_prime():
+    prime, (top, bottom) = 2**61 - 1, fraction(0)
+    [image] = run.reconstruct(
+        box := FractionBox(4, [(top, bottom)]), Options(modulus=prime), Observer()
+    )
+    above, below = image.expanded()
+    assert not any(c % prime for c in (above * bottom - below * top).coeffs())
+    assert len(box.asked) <= cost(fraction(0)).probes * 1.05
+
+
+@pytest.mark.parametrize("bits", [63, 31, 64])
+def test_a_slice_of_the_sweep(bits):
+    ledgers = [sweep.check(seed, bits, sweep.SumMaker) for seed in range(bits, bits + 8)]
+    assert any(ledger.stages["choice"] for ledger in ledgers)
