@@ -14,7 +14,7 @@ TREES = {
 }
 ROWS = re.findall(r"^\| `(\w+)/?` \|.*\|(.*)\|$", (ROOT / "docs/architecture.md").read_text(), re.M)
 ALLOWED = {package: set(re.findall(r"`(\w+)`", others)) for package, others in ROWS}
-STEPS = ["probing", "survey", "factors", "interpolation", "lift"]
+STEPS = ["probing", "survey", "factors", "interpolation", "lift", "partial_fractions"]
 
 
 def imports(module):

@@ -110,7 +110,8 @@ class Attempt:
         varies: Any = degrees.any(axis=2)
         sizes = np.where(varies.any(axis=1), self._sizes[rows], 1)
         # Where both sides are unknown the rounds are others, so those outputs keep to themselves.
-        kinds = 4 * (np.log2(sizes) // _SIZE_BITS) + 2 * self._plan.kinds(rows) + varies.all(axis=1)
+        kinds = 2 * (np.log2(sizes) // _SIZE_BITS) + varies.all(axis=1)
+        kinds = np.where(own := self._plan.kinds(rows), -own, kinds)
         words = np.minimum(sizes + degrees.sum(axis=(1, 2)) + 2 * degrees.shape[2], _COHORT_WORDS)
         cohorts = []
         for kind in np.unique(kinds):

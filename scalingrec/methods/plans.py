@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from scalingrec.field.prime_field import Indices, Mask, Vector
+from scalingrec.field.prime_field import Indices, Vector
 from scalingrec.field.terms import Batch, Terms
 from scalingrec.methods.image import Image, Images
 from scalingrec.methods.interpolation import scaling, sparse
@@ -37,9 +37,9 @@ class Plan(ABC):
         """Those of some outputs that may start now. The others wait for `decide`."""
         return rows
 
-    def kinds(self, rows: Indices) -> Mask:
-        """Outputs that differ in this are kept in separate cohorts."""
-        return np.zeros(len(rows), np.bool_)
+    def kinds(self, rows: Indices) -> Indices:
+        """Outputs of one kind share a cohort, whatever their sizes. Those of kind 0 need not."""
+        return np.zeros(len(rows), np.int64)
 
     def decide(self, sampling: Sampling) -> Task[Indices]:
         """Finish the plan, now that all admitted outputs are known, and give the others."""

@@ -41,7 +41,8 @@ class FactorScan:
     [{x0^2 + 1: 1, x0*x1 - 3: 1}]
     """
 
-    def __init__(self, candidates: Candidates) -> None:
+    def __init__(self, candidates: Candidates, most_monomials: int = _MOST_MONOMIALS) -> None:
+        self._most_monomials = most_monomials
         self._candidates, self._profiles = candidates, candidates.profiles
         self._sampling, self._field = candidates.sampling, candidates.sampling.field
         self._offset = self._field.difference(self._sampling.anchor, self._sampling.direction)
@@ -65,7 +66,7 @@ class FactorScan:
         linear, quadratic = self._low_factors(line())
         for degree in 1, 2:
             present = degrees.nonzero()[0].tolist()
-            if degree == 1 or comb(len(present) + 2, 2) <= _MOST_MONOMIALS:
+            if degree == 1 or comb(len(present) + 2, 2) <= self._most_monomials:
                 monomials = _monomials(present, degree)
                 for divisor in self._divisors(line, degree, linear, quadratic):
                     if (line() % divisor).is_zero():

@@ -76,16 +76,17 @@ class FibrePlan(SparsePlan):
     def admit(self, rows: Indices) -> Indices:
         if not self.undecided:
             return rows
-        large = self.kinds(rows)
+        large = self._is_large(rows)
         self._waiting += rows[large].tolist()
         sizes = self.profiles.term_bounds(rows[~large])
         self.undecided = not (sizes > _TOO_LARGE * self._largest).any()
         return rows[~large]
 
-    def kinds(self, rows: Indices) -> Mask:
-        """The large outputs whose denominators are known."""
-        known = ~self.profiles.degrees[rows, BOTTOM].any(axis=1)
-        return known & (self.profiles.term_bounds(rows)[:, TOP] > _SMALL * self._largest)
+    def kinds(self, rows: Indices) -> Indices:
+        """On fibres, 2 for the outputs that may need partial fractions, and 1 for the others."""
+        if self.apart is None:
+            return super().kinds(rows)
+        return self._is_large(rows) * (1 + self._is_rival(rows))
 
     def decide(self, sampling: Sampling) -> Task[Indices]:
         rows, profiles = np.array(self._waiting, np.int64), self.profiles
@@ -105,7 +106,7 @@ class FibrePlan(SparsePlan):
         return rows
 
     def first_images(self, rows: Indices, sampling: Sampling) -> Task[Images]:
-        if not (self._looked and self.kinds(rows).all()):
+        if not (self._looked and self._is_large(rows).all()):
             return (yield from super().first_images(rows, sampling))
         supports = self.supports(rows)
         planes = Planes(self.profiles, rows, supports, sampling)
@@ -117,8 +118,7 @@ class FibrePlan(SparsePlan):
                 yield from interpolate(quotients, sampling, supports, self._sparse_order, start)
             )
         numerators = Numerators(planes, self._variables(), self._weights, sampling)
-        rivals = _HOPE * RIVAL * self._share * self._largest
-        yield from numerators.task(self.profiles.term_bounds(rows)[:, TOP] > rivals)
+        yield from numerators.task(self._is_rival(rows))
         self._on_fibres.update(numerators.found)
         self._lifts |= numerators.lifts
         return (yield from self._completed(rows, numerators.found, sampling))
@@ -138,6 +138,15 @@ class FibrePlan(SparsePlan):
                     return (yield from cores.next_image(lift, sampling))
                 return (yield from next_numerator(lift, output, self.apart, sampling))
         return (yield from super().further_image(lift, output, sampling))
+
+    def _is_large(self, rows: Indices) -> Mask:
+        """And has a known denominator."""
+        known = ~self.profiles.degrees[rows, BOTTOM].any(axis=1)
+        return known & (self.profiles.term_bounds(rows)[:, TOP] > _SMALL * self._largest)
+
+    def _is_rival(self, rows: Indices) -> Mask:
+        likely = _HOPE * self._share * self._largest
+        return self.profiles.term_bounds(rows)[:, TOP] > RIVAL * likely
 
     def _variables(self) -> tuple[int, ...]:
         """Those that occur, in order."""

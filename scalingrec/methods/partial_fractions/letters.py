@@ -17,6 +17,7 @@ from scalingrec.methods.survey.profiles import BOTTOM, TOP, Profiles
 from scalingrec.polynomial import FlintPolynomial
 
 _SEARCHED = 12  # pieces with the most terms, whose own factors are looked for
+_MOST_MONOMIALS = 21  # in a quadratic factor of theirs; the search for more is slow
 # Of two poles, the products of their degrees and of their terms up to which a resultant is quick.
 _MOST_DEGREES, _MOST_TERMS = 64, 2500
 
@@ -35,7 +36,7 @@ def divide_out_letters(pieces: Pieces, profiles: Profiles, sampling: Sampling) -
     others = dict.fromkeys(chain(*pieces.divisors))
     candidates.add(f for f in others if len(f.exponents) > 1 and not f.degrees[pieces.variable])
     candidates.apply(everything)
-    scan = FactorScan(candidates)
+    scan = FactorScan(candidates, _MOST_MONOMIALS)
     for row in np.argsort(-profiles.term_bounds()[:, TOP], kind="stable")[:_SEARCHED].tolist():
         scan.search(row, TOP)
     candidates.apply(everything)

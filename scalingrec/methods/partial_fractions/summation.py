@@ -60,8 +60,11 @@ class Summation:
         absent = poles.keys() - {pieces.poles[pole - 1] for pole in by_pole if pole}
         total, denominator = sums[0]
         for term, own in sums[1:]:
-            total = alphabet.sum(_times(total, own), _times(term, denominator))
-            total, denominator = alphabet.cancelled(*total), denominator + own
+            # Only a letter that both have to the same power can cancel.
+            same = Counter(dict(total.below.items() & term.below.items()))
+            top, below = alphabet.sum(_times(total, own), _times(term, denominator))
+            top, left = alphabet.cancelled(top, same)
+            total, denominator = Over(top, below - same + left), denominator + own
         total = alphabet.cancelled(*total)
         if total.below or absent or total.top.is_zero():
             raise Setback("the partial fractions added up to other denominators")
