@@ -69,10 +69,12 @@ class Case:
     paths: list[Path]
     lists: dict[str, Path] | None = None  # of a system, by the names of their options
     substitutions: tuple[str, ...] = ()
+    series: tuple[str, int] | None = None
 
     @property
     def arguments(self) -> list[str]:
         options = [f"--{name}={path}" for name, path in (self.lists or {}).items()]
+        options += ["--series", *map(str, self.series)] if self.series else []
         return [*map(str, self.paths), *options, *(f"--set={s}" for s in self.substitutions)]
 
 
@@ -166,7 +168,8 @@ def run_peer(case: Case, folder: Path, repeat: int, executable: Path) -> Record:
         if case.lists is None
         else ratracer.System(case.paths, case.lists, case.substitutions, folder)
     )
-    runs = [measure([str(executable), *job.arguments], folder) for _ in range(repeat)]
+    arguments = [*job.arguments, *ratracer.last_steps(job.variables, case.series)]
+    runs = [measure([str(executable), *arguments], folder) for _ in range(repeat)]
     result = folder / "result.m"
     result.write_text(job.result(), "utf-8")
     check(result, case)
@@ -243,6 +246,7 @@ def table(report: dict[str, dict[str, Record]], tools: Collection[str]) -> Itera
     metavar="NAME=VALUE",
     help="Substitute, for both tools.",
 )
+@click.option("--series", type=(str, int), metavar="VAR ORDER", help="Expand, with both tools.")
 @click.option(
     "--without-avx512", "narrow", is_flag=True, help="Time scalingrec without AVX-512 as well."
 )
@@ -258,11 +262,12 @@ def main(
     executable: Path | None,
     options: str,
     substitutions: tuple[str, ...],
+    series: tuple[str, int] | None,
     narrow: bool,
     report_file: TextIO | None,
 ) -> None:
     found = (case for path in inputs for case in find_cases(Path(os.path.abspath(path))))
-    cases = [replace(case, substitutions=substitutions) for case in found]
+    cases = [replace(case, substitutions=substitutions, series=series) for case in found]
     if not cases:
         raise click.UsageError(f"found no system, and no file ending in {', '.join(SUFFIXES)}")
     names = [case.name for case in cases]

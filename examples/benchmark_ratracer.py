@@ -12,8 +12,15 @@ from scalingrec.graph import ONE, SUM, VARIABLE, ZERO, Graph
 from scalingrec.syntax.layout import basis_label
 
 RESULT = "ratracer.out"
-RECONSTRUCT = ["optimize", "finalize", "reconstruct", "--inmem", "--factor-scan", "--shift-scan"]
-RECONSTRUCT += ["--threads=1", f"--to={RESULT}"]
+
+
+def last_steps(variables: Sequence[str], series: tuple[str, int] | None) -> list[str]:
+    """ratracer's commands once it has a trace."""
+    steps = ["optimize", "finalize"]
+    if series:
+        steps += ["to-series", f"v{variables.index(series[0])}", str(series[1]), *steps]
+    scans = "--factor-scan", "--shift-scan"
+    return [*steps, "reconstruct", "--inmem", *scans, "--threads=1", f"--to={RESULT}"]
 
 
 class Expressions:
@@ -23,12 +30,11 @@ class Expressions:
         self.folder = folder
         self.document = document = syntax.read_document(path, None, substitutions)
         texts = spell(document.graph, document.outputs, document.variables)
-        self.arguments = []
+        self.arguments, self.variables = [], document.variables
         for output, node in enumerate(document.outputs):
             if node != ZERO:
                 (folder / f"e{output}").write_text(texts[node])
                 self.arguments += ["trace-expression", f"e{output}"]
-        self.arguments += RECONSTRUCT
 
     def result(self) -> str:
         """What ratracer has found, as Mathematica text with the input's entries in order."""
@@ -74,7 +80,7 @@ class System:
         (folder / "targets").write_text("".join(f"CO[u{u}@0,*\n" for u in self.targets))
         self.arguments = [word for u in rank.values() for word in ("define-family", f"u{u}")]
         self.arguments += ["load-equations", "equations", "solve-equations"]
-        self.arguments += ["choose-equation-outputs", "keep-outputs", "targets", *RECONSTRUCT]
+        self.arguments += ["choose-equation-outputs", "keep-outputs", "targets"]
 
     def result(self) -> str:
         """What ratracer has found, as Mathematica rules between the system's own unknowns."""
@@ -115,7 +121,11 @@ def spell(graph: Graph, roots: Iterable[int], variables: Sequence[str]) -> dict[
 
 def read_outputs(folder: Path, variables: Sequence[str]) -> dict[str, str]:
     text = re.sub(r"v(\d+)", lambda name: variables[int(name[1])], (folder / RESULT).read_text())
-    return dict(re.findall(r"(\S+) =\s+([^;]*);", text))
+    outputs: dict[str, str] = defaultdict(str)
+    for name, value in re.findall(r"(\S+) =\s+([^;]*);", text):
+        term = re.fullmatch(r"ORDER\[(.*),(.*)\]", name)
+        outputs[term[1] if term else name] += f"+({value})*{term[2]}" if term else value
+    return outputs
 
 
 def read_probes(folder: Path) -> int:

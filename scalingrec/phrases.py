@@ -1,5 +1,6 @@
 """Numbers and times, as they stand in messages."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 
 
@@ -21,3 +22,12 @@ def duration(seconds: float) -> str:
         if seconds >= size:
             return f"{seconds // size:.0f} {large} {seconds % size // step:.0f} {small}"
     return f"{seconds:.1f} s" if seconds < 10 else f"{seconds:.0f} s"
+
+
+def listed(subject: str, things: Sequence[object], most: int = 20) -> str:
+    """
+    >>> listed("masters", "abc", 2)
+    'masters (3): a, b, ...'
+    """
+    names = ", ".join(map(str, things[:most])) or "none"
+    return f"{subject} ({len(things):,}): {names}{', ...' if len(things) > most else ''}"

@@ -7,7 +7,7 @@ there are the same, however small P is, but for a chance of their degree in 2^60
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from math import ceil, log2, prod
 from operator import mul
@@ -29,6 +29,10 @@ _FIELD_BITS = 60
 _REMEMBERED = 1 << 16  # values of monomials and of factors, which the outputs of a table share
 
 
+class Unchecked(Exception):
+    """No plain values can be had for an input. The argument says why."""
+
+
 class RandomPoint:
     """A value for each variable. Evaluating at a pole raises ZeroDivisionError.
 
@@ -39,9 +43,11 @@ class RandomPoint:
     False
     """
 
-    def __init__(self, variables: Sequence[str], modulus: int | None, random: Random) -> None:
-        prime = modulus or random_prime(63, random)
-        degree = ceil(_FIELD_BITS / log2(prime))
+    def __init__(
+        self, variables: Sequence[str], modulus: int | None, random: Random, extend: bool = True
+    ) -> None:
+        self.prime = prime = modulus or random_prime(63, random)
+        self.random, degree = random, ceil(_FIELD_BITS / log2(prime)) if extend else 1
         digits = [[random.randrange(prime) for _ in range(degree)] for _ in variables]
         if degree == 1:
             self._element: Any = lambda row: flint.nmod(row[0], prime)
@@ -59,13 +65,19 @@ class RandomPoint:
         self._monomial = lru_cache(_REMEMBERED)(monomial)
         self._polynomial = lru_cache(_REMEMBERED)(self._evaluate)
 
-    def nodes(self, graph: Graph, outputs: Sequence[int]) -> list[Element]:
-        one, zero = self.one, 0 * self.one
+    def coordinate(self, variable: str) -> Element:
+        return self._values[variable]
+
+    def nodes(
+        self, graph: Graph, outputs: Sequence[int], further: Mapping[str, Element] | None = None
+    ) -> list[Element]:
+        """The graph may have ``further`` variables, with these values."""
+        one, zero, named = self.one, 0 * self.one, {**self._values, **(further or {})}
         values: dict[int, Element] = {}
         for node in graph.reached(outputs):
             kind, operands = graph.kinds[node], graph.operands[node]
             if kind == VARIABLE:
-                values[node] = self._values[operands]
+                values[node] = named[operands]
             elif kind == SUM:
                 values[node] = sum([values[term] * number for term, number in operands], zero)
             else:

@@ -73,14 +73,13 @@ def check(result: Any, source: Any = None, variables: Any = None, **options: Any
     from scalingrec.job.comparison import compare
 
     with keywords.prepared(source, variables, options) as (settings, reporter):
-        text = result.to_text("json") if isinstance(result, Result) else result
-        _, differences = compare(keywords.as_input(text, reporter), settings, reporter)
+        _, differences = compare(keywords.as_input(result, reporter), settings, reporter)
         for difference in differences:
             reporter.tell(f"the result differs: {difference}")
     return not differences
 
 
-@keywords.taking(["system", "substitutions", "jobs"], keywords.SYSTEM)
+@keywords.taking(["system", "jobs"], keywords.INPUT, keywords.SYSTEM)
 def evaluate(
     source: Any, prime: int, points: Iterable[Sequence[int]], variables: Any = None, **options: Any
 ) -> list[list[int] | None]:

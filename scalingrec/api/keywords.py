@@ -21,8 +21,9 @@ if TYPE_CHECKING:
 
 Call = TypeVar("Call", bound=Callable[..., Any])
 
-SYSTEM = ["targets", "order", "masters"]
-PROBING = ["substitutions", "batched", "command", "per_batch", "timeout", "seed", "prime_bits"]
+SYSTEM = ["targets", "order", "masters", "amplitude"]
+INPUT = ["substitutions", "insert", "series"]
+PROBING = [*INPUT, "batched", "command", "per_batch", "timeout", "seed", "prime_bits"]
 PROBING += ["modulus", "primes", "jobs", "batch_size", "scheduler", "stats", "progress"]
 SEARCH = ["method", "factors", "max_degree", "max_probes", "max_primes", "state", "offline"]
 SEARCH += PROBING
@@ -74,6 +75,7 @@ def prepared(
             warn(text)
 
     given = {name: value for name, value in options.items() if value is not _default(name)}
+    given = {name: value for name, value in given.items() if value is not None}
     with Warner(quiet=not given.pop("progress", False)) as reporter:
         for name, value in given.items():
             given[name] = _setting(name, value, reporter)
@@ -108,6 +110,8 @@ def as_input(value: Any, reporter: Reporter) -> Input:
     if isinstance(value, os.PathLike):
         path = os.fsdecode(value)
         return os.path.join(os.curdir, path) if path == "-" else path
+    if hasattr(value, "to_text"):  # a result
+        return Text(value.to_text("json"))
     if isinstance(value, str):
         if os.path.isfile(value):
             reporter.note(
@@ -148,6 +152,23 @@ def _setting(name: str, value: Any, reporter: Reporter) -> Any:
         return _primes(value)
     if name == "substitutions":
         return _substitutions(value)
+    if name == "series":
+        if not (
+            isinstance(value, list | tuple)
+            and len(value) == 2
+            and isinstance(value[1], SupportsIndex)
+        ):
+            raise InputError(
+                f'series must be a variable and an order, as ("eps", 0), not {value!r}'
+            )
+        return as_text(value[0]), int(value[1])
+    if name == "insert":
+        return tuple(
+            as_input(table, reporter)
+            for table in (value if isinstance(value, list | tuple) else [value])
+        )
+    if name == "amplitude":
+        return as_input(value, reporter)
     if name in (*SYSTEM, "factors"):
         if isinstance(value, list | tuple | set):
             return Text("{" + ", ".join(map(as_text, value)) + "}")

@@ -66,10 +66,23 @@ reading = _group(
         multiple=True,
         help="Substitute a rational expression in the input, as in d=4-2*eps. May be repeated.",
     ),
+    _option(
+        "--insert",
+        metavar="FILE",
+        multiple=True,
+        help="Apply a table of rules, or a folder of them. May be repeated, and applies in order.",
+    ),
+    _option(
+        "--series",
+        metavar="VAR ORDER",
+        type=(str, int),
+        help="Give the Laurent series in this variable, through this power.",
+    ),
 )
 
 system = _group(
     _option("--targets", metavar="FILE", help="The unknowns of a system to solve for."),
+    _option("--amplitude", metavar="FILE", help="Expressions to reduce, in place of --targets."),
     _option("--order", metavar="FILE", help="The unknowns of a system, hardest first."),
     _option("--masters", metavar="FILE", help="The unknowns of a system to prefer as masters."),
 )
@@ -80,7 +93,7 @@ any_input = _group(
         "--system/--no-system",
         default=None,
         help="Read the input as a linear system, as solve does. This is the default for Kira's "
-        "format, for several files, and with the next three options.",
+        "format, for several files, and with the next four options.",
     ),
     system,
 )

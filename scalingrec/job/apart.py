@@ -99,7 +99,7 @@ class _Splitter:
         return Apart(self._variable, terms, self._modulus)
 
     def terms(self, function: Factored) -> Iterator[Factored]:
-        """The polynomial part, highest power first, and then each pole by its rising orders."""
+        """The polynomial part, highest power first, and then each pole, highest order first."""
         alphabet, kept = self._alphabet, Counter[Polynomial]()
         above, poles, rest = [], Counter[int](), Counter[int]()
         unit = alphabet.ring.constant(1)

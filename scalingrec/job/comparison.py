@@ -4,9 +4,11 @@ from dataclasses import replace
 
 from scalingrec import syntax
 from scalingrec.errors import InputError
+from scalingrec.job.computation import read_document
 from scalingrec.job.job import Job
 from scalingrec.job.output import check_destinations
-from scalingrec.job.problem import load_problem, read_document
+from scalingrec.job.problem import load_problem
+from scalingrec.job.reconstruction import as_input, reconstruct_whole
 from scalingrec.job.reporter import Reporter
 from scalingrec.job.settings import Input, Settings, Text
 from scalingrec.methods.run import differences, spot_checks
@@ -18,6 +20,8 @@ def compare(result: Input, settings: Settings, reporter: Reporter) -> tuple[int,
     if result == "-" and "-" in settings.sources:
         raise InputError("only one of the two can come from standard input")
     check_destinations(settings)
+    if settings.has_evaluator and settings.reworks:
+        settings = as_input(reconstruct_whole(settings, reporter), settings)
     problem = load_problem(settings, reporter, witnessed=True)
     # A bad result is refused before any probe, unless it could not be read again for a table.
     early = problem.layout or result != "-"

@@ -21,7 +21,7 @@ from scalingrec.job import identity
 from scalingrec.job.output import emit, format_of
 from scalingrec.job.prime_list import read_primes
 from scalingrec.job.probers import choose_prober
-from scalingrec.job.problem import Problem, read_factors
+from scalingrec.job.problem import SMALL_MODULUS, Problem, read_factors
 from scalingrec.job.reporter import Reporter
 from scalingrec.job.settings import Settings
 from scalingrec.methods.options import Observer, Options
@@ -31,9 +31,6 @@ from scalingrec.syntax import Layout, check_format, flat_layout, labelled_layout
 
 T = TypeVar("T")
 Probing = Callable[[BlackBox, Options, Observer, Ledger], T]
-
-# No power that we read is as high as a larger prime, and no reconstruction could be.
-_SMALL_MODULUS = 1 << 20
 
 
 class Job(Observer):
@@ -53,8 +50,9 @@ class Job(Observer):
         self._numbering: int | None = None  # of those, if the replies are labelled
         self._vetted: object = None  # the outputs as `vet` last saw them
         self._notes: set[str] = set()
+        self.reworked: Job | None = None  # has the result, if that is made from this job's
         self.corrupt: list[int] = []  # the probes that contradict them
-        if settings.modulus and settings.modulus < _SMALL_MODULUS and not problem.witness:
+        if settings.modulus and settings.modulus < SMALL_MODULUS and not problem.witness:
             reporter.note(
                 f"values modulo {settings.modulus} cannot tell x^{settings.modulus - 1} from 1: "
                 f"what follows holds only if all degrees are below {settings.modulus // 2}"

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,18 +11,20 @@ from scalingrec.blackbox.callable import PythonFunction
 from scalingrec.blackbox.command import Command, split_command
 from scalingrec.errors import InputError
 from scalingrec.job.box_file import read_box_file
+from scalingrec.job.computation import load_computation, read_document, series_variable
 from scalingrec.job.identity import Fingerprint
 from scalingrec.job.reporter import Reporter
-from scalingrec.job.settings import Input, Settings, Text
+from scalingrec.job.settings import Settings
 from scalingrec.job.witness import Witness
 from scalingrec.memo import Memo
 from scalingrec.methods.options import Observer, Options
 from scalingrec.methods.run import reconstruct
 from scalingrec.polynomial import Polynomial
-from scalingrec.reference import Element, RandomPoint
-from scalingrec.tape import Tape, TapeBox, compile_graph
+from scalingrec.reference import Unchecked
+from scalingrec.tape import Tape, TapeBox, compile_graph, schedule
 
-Reference = Callable[[RandomPoint], list[Element]]  # evaluates an input with no tape
+# No power that we read is as high as a larger prime, and no reconstruction could be.
+SMALL_MODULUS = 1 << 20
 
 
 @dataclass(frozen=True)
@@ -60,24 +60,24 @@ class Problem:
 
 def load_problem(settings: Settings, reporter: Reporter, witnessed: bool = False) -> Problem:
     """Read the input. If ``witnessed``, a file or a system is also evaluated for the last check."""
-    sources = settings.sources
-    if not sources or (len(sources) == 1 and str(sources[0]).lower().endswith(".toml")):
+    if settings.has_evaluator:
         return _evaluator_problem(settings)
     if settings.per_batch or settings.timeout:
         raise InputError("--per-batch and --timeout are for an evaluator, and not for a file")
-    problem, reference = (_system if _is_system(settings) else _document)(settings, reporter)
-    if not witnessed:
-        return problem
-    witness = Witness.of(reference, problem.variables, settings.seed, settings.modulus)
-    return replace(problem, witness=witness)
+    whole, witness = load_computation(settings, reporter), None
+    if settings.series:
+        from scalingrec.job.expansion import as_series
 
-
-def read_document(
-    source: Input, variables: tuple[str, ...] | None = None, substitutions: tuple[str, ...] = ()
-) -> syntax.Document:
-    if isinstance(source, Text):
-        return syntax.parse_document(source.text, variables, substitutions)
-    return syntax.read_document(source, variables, substitutions)
+        whole = as_series(whole, settings, reporter)
+        witnessed &= (settings.modulus or SMALL_MODULUS) >= SMALL_MODULUS
+    if witnessed:
+        given = whole.variables, settings.seed, settings.modulus, series_variable(settings)
+        try:
+            witness = Witness.of(whole.reference, *given)
+        except Unchecked as reason:
+            reporter.note(f"the series is not checked against a plain evaluation, as {reason}")
+    tape = schedule(whole.program, whole.values)
+    return Problem(tape, whole.variables, whole.layout, whole.facts, witness, whole.memo)
 
 
 def read_factors(problem: Problem, settings: Settings) -> tuple[Polynomial, ...]:
@@ -91,62 +91,16 @@ def read_factors(problem: Problem, settings: Settings) -> tuple[Polynomial, ...]
     return tuple(distinct[text] for text in sorted(distinct))
 
 
-def _is_system(settings: Settings) -> bool:
-    if settings.system is not None:
-        return settings.system
-    first, *others = settings.sources
-    named = settings.targets or settings.order or settings.masters
-    return bool(named or others) or (isinstance(first, str) and syntax.is_kira_system(first))
-
-
-def _document(settings: Settings, reporter: Reporter) -> tuple[Problem, Reference]:
-    document = read_document(settings.sources[0], settings.variables, settings.substitutions)
-    for text in document.notes:
-        reporter.note(text)
-    tape = compile_graph(document.graph, document.outputs, document.variables)
-    reference = partial(RandomPoint.nodes, graph=document.graph, outputs=document.outputs)
-    return Problem(tape, document.variables, document.layout), reference
-
-
-def _system(settings: Settings, reporter: Reporter) -> tuple[Problem, Reference]:
-    from scalingrec.systems import reduce_system
-
-    lists = settings.targets, settings.order, settings.masters
-    if [*settings.sources, *lists].count("-") > 1:
-        raise InputError("only one file can be standard input")
-    targets, order, masters = (None if given is None else _integrals(given) for given in lists)
-    if targets == []:
-        raise InputError(f"{settings.targets}: no targets are listed")
-    first, reading = settings.sources[0], (settings.variables, settings.substitutions)
-    if isinstance(first, Text):
-        equations = syntax.parse_equations(first.text, *reading)
-    else:
-        equations = syntax.read_equations(map(str, settings.sources), *reading)
-    for text in equations.notes:
-        reporter.note(text)
-    reporter.begin("eliminating")
-    memo = Memo(settings.state)
-    reduction = reduce_system(equations, targets, order or (), masters or (), settings.seed, memo)
-    for text in reduction.summary():
-        reporter.tell(text)
-    for text in reduction.notes:
-        reporter.note(text)
-    layout = syntax.rules_layout(reduction.rules, equations.origin)
-    facts = {"system": reduction.counts}
-    problem = Problem(reduction.tape, equations.variables, layout, facts, memo=memo)
-    return problem, reduction.reference
-
-
-def _integrals(source: Input) -> list[syntax.Unknown]:
-    if isinstance(source, Text):
-        return syntax.parse_integrals(source.text)
-    return syntax.read_integrals(source)
-
-
 def _evaluator_problem(settings: Settings) -> Problem:
-    if settings.substitutions:
+    if settings.substitutions and not settings.reworks:
         raise InputError("--set needs an expression to substitute in, and an evaluator has none")
-    if settings.system or settings.targets or settings.order or settings.masters:
+    if (
+        settings.system
+        or settings.targets
+        or settings.order
+        or settings.masters
+        or settings.amplitude
+    ):
         raise InputError("name the files of the system")
     variables, layout, line = settings.variables, None, settings.command
     primes: tuple[int, ...] = ()

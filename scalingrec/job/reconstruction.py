@@ -1,6 +1,7 @@
 """The course of ``reconstruct`` and ``solve``, from the input to the written result."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -20,9 +21,9 @@ from scalingrec.job.apart import variable_for, written_apart
 from scalingrec.job.consistency import corrupt_probes
 from scalingrec.job.job import Job
 from scalingrec.job.output import check_destinations, emit, format_of
-from scalingrec.job.problem import load_problem
-from scalingrec.job.reporter import Reporter
-from scalingrec.job.settings import Settings
+from scalingrec.job.problem import Problem, load_problem
+from scalingrec.job.reporter import Notes, Reporter
+from scalingrec.job.settings import Settings, Text
 from scalingrec.methods import run
 from scalingrec.phrases import counted
 
@@ -33,7 +34,45 @@ _OVERFLOW_BITS = 31  # an evaluator's products of two residues fit 64 bits up to
 def reconstruct(settings: Settings, reporter: Reporter) -> Job:
     """Run a job to its end, and write the result if the settings say where."""
     check_destinations(settings)
-    problem = load_problem(settings, reporter, witnessed=True)
+    if not (settings.has_evaluator and settings.reworks):
+        return _run(load_problem(settings, reporter, witnessed=True), settings, reporter)
+    job = reconstruct_whole(settings, reporter)
+    reporter.close()
+    job.reworked = reconstruct(as_input(job, settings), Notes(reporter))
+    return job
+
+
+def reconstruct_whole(settings: Settings, reporter: Reporter) -> Job:
+    """An evaluator's own functions, before rules are inserted in them and they are expanded."""
+    problem = load_problem(settings, reporter)
+    if "-" not in settings.insert:  # a bad table or variable must not wait for the last probe
+        stand_in = Text(
+            "{"
+            + ", ".join(
+                [
+                    *problem.variables,
+                    settings.series[0] if settings.series and settings.insert else "1",
+                ]
+            )
+            + "}"
+        )
+        load_problem(replace(_reworking(stand_in, settings), modulus=None), Reporter())
+    return _run(problem, replace(settings, output=None, apart=None, substitutions=()), reporter)
+
+
+def as_input(job: Job, settings: Settings) -> Settings:
+    """The settings for the rest of the work, with a finished job's result as the input."""
+    functions = [job.functions[output] for output in range(len(job.functions))]
+    text = "".join(syntax.write(job.layout, job.problem.variables, functions, "json"))
+    return _reworking(Text(text), settings)
+
+
+def _reworking(source: Text, settings: Settings) -> Settings:
+    kept = "substitutions insert series seed modulus output format expand apart"
+    return Settings((source,), system=False, **{k: getattr(settings, k) for k in kept.split()})
+
+
+def _run(problem: Problem, settings: Settings, reporter: Reporter) -> Job:
     if settings.apart is not None:
         variable_for(settings.apart, problem.variables)  # before any probe
     with Job(problem, settings, reporter) as job:

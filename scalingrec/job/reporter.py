@@ -35,3 +35,14 @@ class Reporter(Listener):
     def salvaging(self) -> Iterator[None]:
         """The run has been stopped, and the finished outputs are being written, as was asked."""
         yield
+
+
+class Notes(Reporter):
+    """Passes on the warnings of work that the user need not know of."""
+
+    def __init__(self, reporter: Reporter) -> None:
+        super().__init__()
+        self._reporter = reporter
+
+    def note(self, text: str) -> None:
+        self._reporter.note(text)

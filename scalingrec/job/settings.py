@@ -22,6 +22,7 @@ class Text:
 
 Input = str | Text
 STANDARD_OUTPUT = Path("-")
+_HIGHEST_ORDER = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,10 @@ class Settings:
     targets: Input | None = None
     order: Input | None = None
     masters: Input | None = None
+    amplitude: Input | None = None
+
+    insert: tuple[Input, ...] = ()
+    series: tuple[str, int] | None = None  # the variable, and the highest power
 
     function: Callable[[int, Any], Any] | None = None  # from Python only
     batched: bool = False
@@ -77,8 +82,11 @@ class Settings:
         written = [path.absolute() for path in self.written() if path != STANDARD_OUTPUT]
         if len(set(written)) < len(written):
             raise InputError("-o, --partial and --stats must name different files")
-        read = *self.sources, self.targets, self.order, self.masters, self.factors, self.primes
-        inputs = {os.path.realpath(name) for name in read if isinstance(name, str)}
+        if self.amplitude and self.targets:
+            raise InputError("give --amplitude or --targets, not both")
+        if self.series and abs(self.series[1]) > _HIGHEST_ORDER:
+            raise InputError(f"--series: the order is at most {_HIGHEST_ORDER:,}, with either sign")
+        inputs = set(map(os.path.realpath, self.inputs()))
         for path in self.partial, self.stats:  # -o may simplify a file in place
             if path and path.is_file() and os.path.realpath(path) in inputs:
                 raise InputError(f"{path} is an input, and would be overwritten")
@@ -88,6 +96,21 @@ class Settings:
     def threads(self) -> int:
         """For a tape: --jobs, or else the cores that we may use."""
         return self.jobs or _usable_cores()
+
+    @property
+    def has_evaluator(self) -> bool:
+        first, *others = self.sources or [".toml"]
+        return not others and not isinstance(first, Text) and first.lower().endswith(".toml")
+
+    @property
+    def reworks(self) -> bool:
+        """Whether the result is not the black box's own functions."""
+        return bool(self.insert or self.series)
+
+    def inputs(self) -> list[str]:
+        """The names of the files that are read."""
+        lists = self.targets, self.order, self.masters, self.amplitude, self.factors, self.primes
+        return [name for name in (*self.sources, *lists, *self.insert) if isinstance(name, str)]
 
     def written(self) -> list[Path]:
         return [path for path in (self.output, self.partial, self.stats) if path]

@@ -28,8 +28,11 @@ class Witness:
         variables: Sequence[str],
         seed: int,
         modulus: int | None,
+        series: str | None = None,
     ) -> Witness:
-        point = RandomPoint(variables, modulus, Random(f"witness {seed}"))
+        """The variable of a ``series`` comes last, so that the results need not have it."""
+        names = [*variables, series] if series else variables
+        point = RandomPoint(names, modulus, Random(f"witness {seed}"), extend=not series)
         with suppress(ZeroDivisionError):
             return cls(point, evaluate(point), modulus)
         return cls(point, None, modulus)

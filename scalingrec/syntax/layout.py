@@ -61,12 +61,20 @@ Item = Sum | List | Rule
 Path = tuple[Rule | int, ...]
 
 
+class Series(NamedTuple):
+    """Every sum is a series through this power, and its bases hold the powers of the variable."""
+
+    variable: str
+    order: int
+
+
 @dataclass(frozen=True)
 class Layout:
     """Outputs are numbered in the order in which they are written."""
 
     root: Item
     origin: Origin = field(default_factory=Origin)
+    series: Series | None = None
 
     def rules(self) -> Iterator[Rule]:
         """All rules, in the order in which they are written."""

@@ -171,6 +171,11 @@ def structure_to_sympy(
 
     symbols = [term(spelling.term(name)) for name in spelling.variables]
 
+    rest = sympy.S.Zero
+    if layout.series:
+        variable = term(spelling.term(layout.series.variable))
+        rest = sympy.O(variable ** (layout.series.order + 1), variable)
+
     def whole(item: Item) -> Any:
         if isinstance(item, Sum):
             products = (
@@ -180,7 +185,7 @@ def structure_to_sympy(
                 )
                 for basis, i in item.terms
             )
-            return sympy.Add(*products)
+            return sympy.Add(*products, rest)
         if isinstance(item, Rule):
             return {term(spelling.left(item)): whole(item.right)}
         entries = list(map(whole, item.items))

@@ -14,6 +14,7 @@ from scalingrec.systems.elimination import Elimination, Symbols
 from scalingrec.systems.matrix import CONSTANT, Matrix, Positions
 from scalingrec.systems.recording import Recording
 from scalingrec.tape import TapeBox
+from scalingrec.tape.linking import pruned
 from scalingrec.tape.lowering import Builder
 from scalingrec.tape.schedule import schedule
 
@@ -81,8 +82,8 @@ class Pilot:
         needed = self._matrix.take(pilot.needed_equations())
         solution = self._solve(needed, queries, sample, self._symbols)
         starts, terms = solution.written
-        tape = schedule(self._symbols.program._replace(starts=starts, terms=terms), solution.values)
-        return Recording(tape, solution.starts, solution.columns, pilot.pivots, needed)
+        code = pruned(self._symbols.program._replace(starts=starts, terms=terms), solution.values)
+        return Recording(*code, solution.starts, solution.columns, pilot.pivots, needed)
 
     def _solve(
         self, matrix: Matrix, queries: Positions, sample: _Trial, symbols: Symbols | None = None
@@ -102,7 +103,8 @@ class Pilot:
 
 
 def _agrees(recording: Recording, solution: Elimination, sample: _Trial) -> bool:
-    values, defined, _ = TapeBox(recording.tape).evaluate(sample.prime, sample.point)
+    tape = schedule(recording.program, recording.values)
+    values, defined, _ = TapeBox(tape).evaluate(sample.prime, sample.point)
     return (
         bool(defined[0])
         and np.array_equal(recording.starts, solution.starts)

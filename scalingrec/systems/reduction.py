@@ -15,6 +15,7 @@ import numpy as np
 from scalingrec.errors import InputError
 from scalingrec.field.ragged import starts_of
 from scalingrec.memo import Memo
+from scalingrec.phrases import listed
 from scalingrec.reference import Element, RandomPoint
 from scalingrec.syntax import Equations, RootMultiple, Unknown
 from scalingrec.systems.matrix import CONSTANT, Matrix, Positions
@@ -22,30 +23,30 @@ from scalingrec.systems.ordering import simplest_first
 from scalingrec.systems.pilot import Pilot
 from scalingrec.systems.plain import plain_outputs
 from scalingrec.systems.recording import Recording
-from scalingrec.tape import Tape
+from scalingrec.tape.program import Program
+from scalingrec.tape.schedule import ValueNumbers
 
 Relation = tuple[Unknown, list[Unknown | RootMultiple | None]]  # None: a term free of unknowns
-
-_NAMED = 20  # unknowns that one note spells out
 
 
 @dataclass(frozen=True)
 class Reduction:
-    """The tape has an output for each master of each rule, in order. No output is zero."""
+    """The program has one of the ``values`` for each master of each rule, in order. None is 0."""
 
-    tape: Tape
+    program: Program
+    values: ValueNumbers
     rules: list[Relation]
     masters: list[Unknown]  # of all rules, hardest first
     counts: dict[str, int]
     notes: list[str]  # on what the user may not expect
-    reference: Callable[[RandomPoint], list[Element]]  # the tape's outputs, found without it
+    reference: Callable[[RandomPoint], list[Element]]  # these values, found without the program
 
     def summary(self) -> list[str]:
         sizes = (
             "equations: {equations:,} ({independent:,} independent, {needed:,} needed); "
             "unknowns: {unknowns:,}; pilot solves: {pilot_solves}; products a probe: {products:,}"
         )
-        return [sizes.format_map(self.counts), _remark("masters", self.masters)]
+        return [sizes.format_map(self.counts), listed("masters", self.masters)]
 
 
 def reduce_system(
@@ -96,7 +97,7 @@ def reduce_system(
         "unknowns": len(unknowns),
         "masters": len(found),
         "pilot_solves": pilot.solves,
-        "products": len(recording.tape.terms),
+        "products": len(recording.program.terms),
     }
     solved, preferred, ordered = set(reduced), set(masters), set(order)
     surprises = {
@@ -113,7 +114,7 @@ def reduce_system(
             u for u in unknowns if order and u not in ordered and u not in preferred
         ],
     }
-    notes = [_remark(subject, which) for subject, which in surprises.items() if which]
+    notes = [listed(subject, which) for subject, which in surprises.items() if which]
     queries = [column[target] for target in reduced]
     solve = partial(plain_outputs, recording, queries, equations.graph, pilot.nodes)
 
@@ -121,7 +122,7 @@ def reduce_system(
         where = f"{key} {point.description}"
         return memo.recall("witness", where, partial(solve, point), point.packed, point.unpacked)
 
-    return Reduction(recording.tape, rules, found, counts, notes, reference)
+    return Reduction(recording.program, recording.values, rules, found, counts, notes, reference)
 
 
 def _matrix(equations: Equations, column: dict[Unknown, int]) -> tuple[Matrix, list[int]]:
@@ -154,8 +155,3 @@ def _times_roots(
     ]
     entries = np.array(list(chain.from_iterable(rows)), np.int32).reshape(-1, 2)
     return starts_of(np.array(list(map(len, rows)))), entries[:, 0], entries[:, 1]
-
-
-def _remark(subject: str, unknowns: Sequence[Unknown]) -> str:
-    names = ", ".join(map(str, unknowns[:_NAMED])) or "none"
-    return f"{subject} ({len(unknowns):,}): {names}{', ...' if len(unknowns) > _NAMED else ''}"

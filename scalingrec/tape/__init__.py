@@ -3,5 +3,6 @@
 from scalingrec.tape.box import TapeBox
 from scalingrec.tape.lowering import compile_graph
 from scalingrec.tape.program import Tape
+from scalingrec.tape.schedule import schedule
 
-__all__ = ["Tape", "TapeBox", "compile_graph"]
+__all__ = ["Tape", "TapeBox", "compile_graph", "schedule"]

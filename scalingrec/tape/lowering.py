@@ -57,6 +57,10 @@ class Builder:
         self._variables = {name: self._single(i, ENTER) for i, name in enumerate(variables)}
         self.one = self._single(len(variables), ENTER)
 
+    def entered(self, variable: str) -> int:
+        """The value that all uses of a variable refer to."""
+        return self._variables[variable]
+
     def program(self) -> Program:
         return Program(
             self._n_variables,

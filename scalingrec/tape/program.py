@@ -34,6 +34,10 @@ class Program(NamedTuple):
     constants: tuple[Rational, ...]
     divisors: tuple[int, ...]  # nothing is defined modulo a prime that divides one of these
 
+    def table(self, prime: int, radix: int) -> NDArray[np.uint64] | None:
+        """As `Tape.table`."""
+        return Tape(0, 0, self.starts, self.terms, self.starts, *self[3:]).table(prime, radix)
+
 
 @dataclass(frozen=True, eq=False)
 class Tape:

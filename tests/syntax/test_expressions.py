@@ -119,7 +119,7 @@ def test_horner_form_thousands_of_levels_deep():
         ("a.b.c", 1, 4, "unexpected '.'"),
         ("x == y", 1, 3, "solve"),
         ("x + ComplexInfinity", 1, 5, "not a rational function"),
-        ("SeriesData[x, 0, {1}, 0, 1, 1]", 1, 1, "Normal"),
+        ("SeriesData[x, 1, {1}, 0, 1, 1]", 1, 1, "Normal"),
         ('RowBox[{"x", "+", "1"}]', 1, 1, "notebook boxes"),
         ("", 1, 1, "empty"),
         (" (* nothing *) ;\n", 1, 1, "empty"),

@@ -125,11 +125,11 @@ def test_integrals_may_stand_in_rows():
 @pytest.mark.parametrize(
     ("name", "data", "advice"),
     [
-        ("SYSTEM_box_15.gz", gzip.compress(b"1 2 3\n", mtime=0), "Kira's .* generate_input"),
+        ("SYSTEM_box_15.gz", gzip.compress(b"1 2 3\n", mtime=0), "Kira's .* run_initiate: input"),
         (
             "renamed",
             b"Eq\n4294967296\n2\n2 (d-4)*s 4294967296 15 0 0\n",
-            "SYSTEM .* generate_input",
+            "SYSTEM .* run_initiate: input",
         ),
         ("kira.db", b"SQLite format 3\0\x10\0", "Kira's database.* kira2math"),
         ("box", b"Null\nExampleDimension[0] = 4\n \nProblemNumber = 0\n", r"FIRE's .* \.tables"),

@@ -10,7 +10,7 @@ import pytest
 from scalingrec.errors import InputError
 from scalingrec.syntax import RootMultiple, parse_equations
 from scalingrec.systems import reduce_system
-from scalingrec.tape import TapeBox
+from scalingrec.tape import TapeBox, schedule
 
 PRIME = 2**61 + 65  # modulo which -1, 2 and 3 are squares
 COEFFICIENTS = ["1", "x", "I", "Sqrt[2]", "Sqrt[x]", "Sqrt[-6]", "1/(I + Sqrt[x])", "Sqrt[8 x]"]
@@ -43,7 +43,9 @@ def test_random_systems_agree_with_elimination_in_a_field_that_has_the_roots(see
         expected[pivot] = {master: -c for master, c in rest}
 
     point = np.array([[int(r**2)]], dtype=np.uint64)
-    outputs = iter(TapeBox(reduction.tape).evaluate(PRIME, point)[0][0].tolist())
+    outputs = iter(
+        TapeBox(schedule(reduction.program, reduction.values)).evaluate(PRIME, point)[0][0].tolist()
+    )
     found = {}
     for target, terms in reduction.rules:
         rule = found[str(target)] = {}

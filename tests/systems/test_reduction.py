@@ -8,7 +8,7 @@ from scalingrec.errors import InputError
 from scalingrec.field.primes import random_prime
 from scalingrec.syntax import read_equations, read_integrals
 from scalingrec.systems import reduce_system
-from scalingrec.tape import TapeBox
+from scalingrec.tape import TapeBox, schedule
 
 PRIME = 2**61 - 1
 
@@ -24,9 +24,15 @@ def reduce(tmp_path):
     return run
 
 
+def tape_of(reduction):
+    return schedule(reduction.program, reduction.values)
+
+
 def table(reduction, *point):
     """The rules at one point, or None where the probe fails."""
-    values, defined, _ = TapeBox(reduction.tape).evaluate(PRIME, np.array([point], dtype=np.uint64))
+    values, defined, _ = TapeBox(tape_of(reduction)).evaluate(
+        PRIME, np.array([point], dtype=np.uint64)
+    )
     numbers = iter(values[0].tolist())
     rules = {
         str(target): {str(master): next(numbers) for master in masters}
@@ -122,7 +128,7 @@ def test_an_unlucky_pilot_is_caught(reduce, system, trap):
     unlucky, lucky = reduce(system, seed=0), reduce(system, seed=1)
     assert unlucky.counts["pilot_solves"] > lucky.counts["pilot_solves"] == 3
     assert unlucky.rules == lucky.rules
-    assert unlucky.tape.fingerprint == lucky.tape.fingerprint
+    assert tape_of(unlucky).fingerprint == tape_of(lucky).fingerprint
 
 
 def test_a_contradiction_that_the_pilot_misses_is_found(reduce):

@@ -47,6 +47,7 @@ def write_json(
         ],
         **({"plain": plain} if plain else {}),
         **({} if apart is None else {"apart": apart}),
+        **({"series": layout.series._asdict()} if layout.series else {}),
         "modulus": str(finished[0].modulus) if finished and finished[0].modulus else None,
         "partial": len(finished) < len(functions),
         "structure": _structure(layout.root),

@@ -15,7 +15,7 @@ _KINDS = (
         "one of Kira's internal SYSTEM files",
         r"SYSTEM_[^.]*\.gz",
         rb"Eq\r?\n[0-9]+\r?\n[0-9]+\r?\n",
-        "have Kira write the equations as .kira files, with its job option generate_input",
+        "have Kira write the equations as .kira files, with its job option run_initiate: input",
     ),
     (
         "FIRE's description of a family (.start)",

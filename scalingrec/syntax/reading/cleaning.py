@@ -18,6 +18,7 @@ from scalingrec.syntax.formats.patterns import carry_patterns
 from scalingrec.syntax.formats.sympy_text import clean_sympy, hide_names, show_names
 from scalingrec.syntax.names import LETTER_NAMES, LETTERS, NAME, PLAIN_NAME, STRING, quoted
 from scalingrec.syntax.reading.dialect import Dialect, renaming
+from scalingrec.syntax.reading.orders import read_series
 from scalingrec.syntax.reading.round_brackets import mark_products, read_roots_and_powers
 from scalingrec.syntax.reading.wrappers import refuse_boxes, refuse_drawings, unwrap
 from scalingrec.syntax.source import Source, blanked
@@ -71,6 +72,7 @@ def clean(source: Source, symbols: Collection[str] = ()) -> Dialect:
     if not dialect.form:
         commas_to_tabs(source, dialect)
         unwrap(source)
+        read_series(source)
         refuse_drawings(source)
         if has_form_constants(source.text):
             read_form_names(source, symbols, dialect)

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import gc
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from itertools import chain
 
 from scalingrec.graph import ZERO, Graph
 from scalingrec.syntax.carried import head_of, variable_names
@@ -190,29 +191,45 @@ def listing(names: Iterable[str]) -> str:
 def _document(
     source: Source, given: Sequence[str] | None, substitutions: Iterable[str]
 ) -> Document:
-    variables = variable_names(given or ())
     with collector_paused():
-        parsed = parse(source, variables, substitutions)
-        expressions = parsed.expressions
-        notes = parsed.dialect.notes + symbol_notes(expressions)
+        parsed = parse(source, variable_names(given or ()), substitutions)
         if not parsed.leaves:
             raise source.error(0, "the input is empty: its lists hold no expression")
-        if given is not None:
-            variables = renamed(variables, parsed.dialect.renames)
-        elif parsed.variables is not None and not expressions.replacements:
-            variables = parsed.variables
-        else:
-            lefts = (rule.left for rule in parsed.layout.rules())
-            guessed = guess_variables(expressions.graph, candidates(expressions), lefts)
-            variables = as_variables([*guessed, *under_roots(expressions)], [parsed.dialect])
-            if calls := list(filter(head_of, variables)):
-                notes.append(f"taken as variables, since they enter non-linearly: {listing(calls)}")
-        parsed = replace(parsed, layout=sequenced(parsed.layout, parsed.leaves, expressions))
-        layout, outputs = collect(parsed, Coefficients(expressions, variables))
-        if given is not None:
-            notes += _left_out(layout, expressions)
-        if heads := _unsimplified(expressions.atoms):
-            notes.append(f"the arguments of these are carried along as text: {listing(heads)}")
+        return finished(parsed, given)
+
+
+def finished(
+    parsed: Parsed,
+    given: Sequence[str] | None,
+    further: Sequence[str] = (),
+    integrals: Iterable[str] = (),
+    collected: Container[str] = (),
+) -> Document:
+    """Choose the variables, and collect all else.
+
+    The ``further`` ones are variables in any case, and the ``collected`` terms never are. The heads
+    of the ``integrals`` are taken for those of integrals.
+    """
+    expressions = parsed.expressions
+    notes = parsed.dialect.notes + symbol_notes(expressions)
+    if given is not None:
+        variables = renamed(variable_names(given), parsed.dialect.renames)
+    elif parsed.variables is not None and not expressions.replacements:
+        variables = parsed.variables
+    else:
+        lefts = chain((rule.left for rule in parsed.layout.rules()), integrals)
+        atoms = {t: node for t, node in candidates(expressions).items() if t not in collected}
+        guessed = [*guess_variables(expressions.graph, atoms, lefts), *under_roots(expressions)]
+        variables = as_variables([*guessed, *further], [parsed.dialect])
+        if calls := list(filter(head_of, dict.fromkeys(guessed))):
+            notes.append(f"taken as variables, since they enter non-linearly: {listing(calls)}")
+    variables += tuple(name for name in further if name not in variables)
+    parsed = replace(parsed, layout=sequenced(parsed.layout, parsed.leaves, expressions))
+    layout, outputs = collect(parsed, Coefficients(expressions, variables))
+    if given is not None:
+        notes += _left_out(layout, expressions)
+    if heads := _unsimplified(term for term in expressions.atoms if term not in collected):
+        notes.append(f"the arguments of these are carried along as text: {listing(heads)}")
     return Document(expressions.graph, outputs, variables, layout, notes)
 
 

@@ -14,6 +14,7 @@ from scalingrec.syntax.layout import Basis, Layout, Path, Rule, Sum, basis_label
 from scalingrec.syntax.reading.algebra import vanishing
 from scalingrec.syntax.reading.coefficients import Coefficients
 from scalingrec.syntax.reading.document import Parsed, collect, collector_paused, parse
+from scalingrec.syntax.reading.orders import order_of
 from scalingrec.syntax.source import TEXT, FileName, Source, brief, load
 from scalingrec.syntax.vocabulary import FORM_CONSTANTS, IMAGINARY
 from scalingrec.syntax.writing.form_spelling import Form
@@ -77,12 +78,22 @@ def _result(source: Source, layout: Layout, variables: Sequence[str]) -> ResultF
             _, node = terms.pop(key, ((), ZERO))
             outputs[output] = node if number == ONE else graph.product([(node, 1), (number, -1)])
         for basis, node in terms.values():
+            if layout.series and _is_beyond(
+                basis, spelling.read_back(layout.series.variable), layout.series.order
+            ):
+                continue
             term = f"a term in {brief(basis_label(basis))}" if basis else "a term with no integral"
             surplus.append((node, f"{where}the result has {term}, and the black box has none"))
     zeros = set(vanishing(graph, {node for node, _ in surplus}))
     differences += [sentence for node, sentence in surplus if node not in zeros]
     graph.rename(names)
     return ResultFile(graph, outputs, differences, parsed.dialect.notes)
+
+
+def _is_beyond(basis: Basis, variable: str, order: int) -> bool:
+    """Whether this is the order term of a series through that order."""
+    lowest = order_of(basis[0][0], variable) if len(basis) == 1 else None
+    return lowest is not None and lowest * basis[0][1] == order + 1
 
 
 def _key(label: str) -> str:

@@ -49,7 +49,7 @@ class Printer:
         return [(basis, text) for basis, text in coefficients if text != "0"]
 
     def sum(self, leaf: Sum, plus: str) -> str:
-        texts = []
+        texts, series = [], self.spelling.layout.series
         terms = self.terms(leaf)
         for basis, coefficient in terms:
             factors = [
@@ -61,6 +61,8 @@ class Printer:
             if not factors or coefficient != "1":
                 factors.append(f"({coefficient})" if factors or len(terms) > 1 else coefficient)
             texts.append("*".join(factors))
+        if series and (last := self.spelling.order_term(series.variable, series.order + 1)):
+            texts.append(last)
         return self.spelling.chain(texts, plus) or "0"
 
     def function(self, function: Factored | Apart | None) -> str:

@@ -72,6 +72,8 @@ class Spelling:
         for path, leaf in layout.sums():
             self.rules += self._spelled_rules(path)
             terms.update((term, None) for basis, _ in leaf.terms for term, _ in basis)
+        if layout.series:
+            terms[layout.series.variable] = None
         self.terms = list(terms)
         found = dict.fromkeys(pieces_of(" ".join(map(self._flat, terms))))
         # Those of I, Pi and E that are no constants here: given variables, and defined names.
@@ -119,6 +121,10 @@ class Spelling:
     def base(self, term: str) -> str:
         """A term where a power may follow it."""
         return self.term(term)
+
+    def order_term(self, variable: str, power: int) -> str:
+        """For what a series leaves out, from this power on; empty if the target has none."""
+        return ""
 
     def chain(self, operands: list[str], operator: str) -> str:
         return operator.join(operands)
@@ -216,6 +222,13 @@ class Mathematica(Spelling):
     def base(self, term: str) -> str:
         return f"({self.term(term)})" if self._is_dot(term) else self.term(term)
 
+    def term(self, term: str) -> str:
+        low = re.fullmatch(rf"O\[({NAME})\^(0|-[0-9]++)\]", term) if term[0] == "O" else None
+        return (low and self.order_term(low[1], int(low[2]))) or super().term(term)
+
+    def order_term(self, variable: str, power: int) -> str:
+        return f"O[{self.term(variable)}]^" + (f"({power})" if power < 0 else str(power))
+
     def _is_dot(self, name: str) -> bool:
         """Whether this is Mathematica's own dot product, and not FORM's name for a variable."""
         return not self.origin.program and bool(re.fullmatch(DOT_PRODUCT, name))
@@ -277,6 +290,9 @@ class Kira(Mathematica):
     def _after_legal_names(self) -> None:
         self._taken.update(["I", "Pi", ROOT])
 
+    def order_term(self, variable: str, power: int) -> str:
+        return ""
+
     def _is_dot(self, name: str) -> bool:
         return False
 
@@ -296,6 +312,10 @@ class Sympy(Spelling):
 
     def left(self, rule: Rule) -> str:
         return self.term(rule.left)
+
+    def order_term(self, variable: str, power: int) -> str:
+        name = self.term(variable)
+        return f"O({name}**{power})" if power else f"O(1, {name})"
 
     def changes(self) -> list[tuple[str, str]]:
         return []

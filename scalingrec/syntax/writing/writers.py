@@ -95,7 +95,10 @@ def check_writable(layout: Layout, format: str) -> None:
         last = path[-1] if path else None
         if not isinstance(last, Rule) or not all(
             len(basis) == 1 and basis[0][1] == 1 and re.fullmatch(INTEGRAL, basis[0][0])
-            for basis in [((last.left, 1),), *(_without_roots(basis) for basis, _ in leaf.terms)]
+            for basis in [
+                ((last.left, 1),),
+                *(_without_roots(basis, layout) for basis, _ in leaf.terms),
+            ]
         ):
             raise InputError(
                 "Kira's format holds only rules from an integral to a sum of integrals "
@@ -117,8 +120,10 @@ def _check_definitions(layout: Layout) -> None:
             earlier |= {rule.left, head} if rule.has_pattern else {rule.left}
 
 
-def _without_roots(basis: Basis) -> Basis:
-    return tuple(pair for pair in basis if pair[0] != IMAGINARY and not is_root(pair[0]))
+def _without_roots(basis: Basis, layout: Layout) -> Basis:
+    """And without the powers of a series' variable."""
+    others = IMAGINARY, layout.series and layout.series.variable
+    return tuple(pair for pair in basis if pair[0] not in others and not is_root(pair[0]))
 
 
 def write(
@@ -212,6 +217,8 @@ def _form_remarks(
         yield "A partial result: Missing(Unfinished) stands for what was not finished."
     if finished and finished[0].modulus:
         yield f"The coefficients are residues modulo {finished[0].modulus}."
+    if series := spelling.layout.series:
+        yield f"These are series through {spelling.term(series.variable)}^{series.order}."
     for original, spelled in Spelling.changes(spelling):
         yield f"{spelled} stands for {escaped(original)}"
     runs = groupby(rule.keyword == "al" for rule in spelling.rules)
@@ -230,10 +237,10 @@ def _kira(layout: Layout, printer: Printer) -> Iterator[str]:
     for path, leaf in layout.sums():
         assert isinstance(path[-1], Rule)
         yield f"{integral(path[-1].left)}*(-1)\n"
-        # An integral has one line, so the roots go back into its coefficient.
+        # An integral has one line, so roots and a series' powers go back into its coefficient.
         coefficients: dict[str, list[tuple[Basis, int]]] = defaultdict(list)
         for basis, output in leaf.terms:
-            [master] = _without_roots(basis)
+            [master] = _without_roots(basis, layout)
             coefficients[master[0]].append((tuple(p for p in basis if p != master), output))
         for term, parts in coefficients.items():
             coefficient = printer.sum(Sum(tuple(parts)), "+")

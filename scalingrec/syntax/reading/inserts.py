@@ -1,0 +1,107 @@
+"""Tables of rules that are to be inserted, and what makes two integrals the same."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from scalingrec.errors import InputError
+from scalingrec.graph import VARIABLE
+from scalingrec.syntax.carried import head_of
+from scalingrec.syntax.layout import Rule
+from scalingrec.syntax.names import NAME, natural_key, quoted, unquoted
+from scalingrec.syntax.origin import FORM
+from scalingrec.syntax.reading.document import Parsed, parse
+from scalingrec.syntax.source import FileName, Source, brief, load
+from scalingrec.syntax.system import INDEXED
+
+_WRAPPERS = "j", "GLI"  # LiteRed's and FeynCalc's heads, whose first argument is the family
+
+
+class Right(NamedTuple):
+    """The right side of a rule, in the graph of its own file."""
+
+    file: Parsed
+    node: int
+
+
+Stage = dict[str, Right]  # rules that act at once, by the keys of their left sides
+
+
+def family_of(term: str) -> tuple[str, str] | None:
+    """The family and the indices of an integral, however it is spelt.
+
+    >>> [family_of(t) for t in ("box[1, 0]", 'GLI["box", {1, 0}]', "G[7, {1}]", "Log[x]")]
+    [('box', '1, 0'), ('box', '1, 0'), ('G[7]', '1'), None]
+    """
+    if not (indexed := INDEXED.fullmatch(term)):
+        return None
+    head, label, indices = indexed.groups()
+    if head in _WRAPPERS and label and re.fullmatch(NAME, name := label.strip('"')):
+        return unquoted(name), indices.strip("{}")
+    braced = "{}" * (not label and indices[0] == "{")
+    return f"{head}[{label}]" if label else unquoted(head) + braced, indices.strip("{}")
+
+
+def key_of(term: str) -> str:
+    """The same for all spellings of an integral, and itself one of them."""
+    integral, head = family_of(term), head_of(term)
+    is_wrapped = integral and head in _WRAPPERS and "[" not in integral[0] and integral[0] != head
+    return f"{quoted(integral[0])}[{integral[1]}]" if integral and is_wrapped else term
+
+
+def sources_in(path: FileName) -> Iterator[Source]:
+    """A file, or all files of a folder that are not hidden."""
+    if not os.path.isdir(path):
+        yield load(path)
+        return
+    try:
+        names = [entry.name for entry in os.scandir(path) if entry.is_file()]
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    if not (names := [name for name in names if name[0] != "."]):
+        raise InputError(f"{path}: this folder has no tables")
+    yield from (load(os.path.join(path, name)) for name in sorted(names, key=natural_key))
+
+
+def read_stages(
+    sources: Iterable[Source], variables: Sequence[str], substitutions: Sequence[str]
+) -> list[Stage]:
+    """The rules of some files, which act together. Of two for one integral, the first holds."""
+    stages: list[Stage] = [{}]
+    for source in sources:
+        for number, stage in enumerate(_stages(parse(source, variables, substitutions))):
+            if number == len(stages):
+                stages.append({})
+            stages[number] = stage | stages[number]
+    return stages
+
+
+def _stages(file: Parsed) -> Iterator[Stage]:
+    """One, unless an ``id`` statement of FORM acts on what an earlier one gives."""
+    graph, stage = file.expressions.graph, Stage()
+    seen, given = set[int](), set[str]()
+    for (path, _), leaf in zip(file.layout.sums(), file.leaves, strict=True):
+        rule = path[-1] if path else None
+        if not isinstance(rule, Rule):
+            raise leaf.tokens.error(leaf.start, "--insert takes rules, and this is in none")
+        if rule.has_pattern or rule.condition:
+            cause = f"--insert applies no pattern, such as {brief(rule.label)}: list each integral"
+            raise leaf.tokens.error(leaf.start, cause)
+        if file.expressions.words.letters:
+            raise leaf.tokens.error(
+                leaf.start, "--insert takes no rules whose factors do not commute"
+            )
+        key = key_of(rule.left)
+        if file.layout.origin.program == FORM and rule.operator == "->":
+            is_idle = graph.operands[leaf.node] == rule.left
+            if key in given and not is_idle and not re.match("(?i)al|idold", rule.keyword):
+                yield stage
+                stage, seen, given = Stage(), set(), set()
+            seen.update(new := graph.reached([leaf.node], lambda node: node not in seen))  # noqa: B023
+            given.update(key_of(graph.operands[n]) for n in new if graph.kinds[n] == VARIABLE)
+        if key not in stage or (rule.operator != "->" and not rule.keyword):  # the last assignment
+            stage[key] = Right(file, leaf.node)
+    yield stage
