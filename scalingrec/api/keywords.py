@@ -75,7 +75,6 @@ def prepared(
             warn(text)
 
     given = {name: value for name, value in options.items() if value is not _default(name)}
-    given = {name: value for name, value in given.items() if value is not None}
     with Warner(quiet=not given.pop("progress", False)) as reporter:
         for name, value in given.items():
             given[name] = _setting(name, value, reporter)
@@ -162,6 +161,8 @@ def _setting(name: str, value: Any, reporter: Reporter) -> Any:
                 f'series must be a variable and an order, as ("eps", 0), not {value!r}'
             )
         return as_text(value[0]), int(value[1])
+    if name == "insert" and value is None:
+        return ()
     if name == "insert":
         return tuple(
             as_input(table, reporter)

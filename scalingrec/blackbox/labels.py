@@ -12,7 +12,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property, lru_cache
-from itertools import chain, groupby, pairwise
+from itertools import chain, pairwise
 from typing import Any
 
 import numpy as np
@@ -97,15 +97,17 @@ class Table:
         self.headings, self.masters = headings, next(iter(headings)).masters
         labels = set(chain.from_iterable(heading.labels for heading in headings))
         entries = {(target, master) for target, master in labels if master is not None}
-        zeros = {target for target, _ in labels} - {target for target, _ in entries}
-        entries.update((target, "") for target in zeros)
+        self._targets = sorted({target for target, _ in labels}, key=_in_order)
+        entries = entries or {(self._targets[0], "")}  # a black box needs an output
         self.labels = sorted(entries, key=lambda e: (_in_order(e[0]), not e[1], _in_order(e[1])))
-        self.digest = _digest([*self.labels, sorted(self.masters)])
+        self.digest = _digest([self.labels, self._targets])
 
     def rules(self) -> list[tuple[str, list[str]]]:
         """Each target, with the masters of its outputs."""
-        grouped = groupby(self.labels, key=lambda label: label[0])
-        return [(target, [master for _, master in labels]) for target, labels in grouped]
+        masters: dict[str, list[str]] = {target: [] for target in self._targets}
+        for target, master in self.labels:
+            masters[target].append(master)
+        return list(masters.items())
 
     def aligned(self, heading: Heading | None, replies: Replies) -> Replies:
         """With a column for each output. A reply with other masters counts as undefined."""

@@ -14,7 +14,8 @@ from scalingrec.job.reporter import Reporter
 from scalingrec.job.settings import Input, Settings, Text
 from scalingrec.memo import Memo
 from scalingrec.reference import Element, RandomPoint
-from scalingrec.syntax.reading.composition import Composition, Remainder, outside
+from scalingrec.syntax.reading.composition import Composition, outside
+from scalingrec.syntax.reading.copying import Remainder
 from scalingrec.syntax.reading.document import collector_paused
 from scalingrec.syntax.reading.inserts import key_of, sources_in
 from scalingrec.syntax.source import TEXT, Source, load
@@ -57,12 +58,12 @@ def load_computation(settings: Settings, reporter: Reporter) -> Computation:
             whole = Composition(None if main is None else _source(main), *reading)
         if is_system:
             inner = _system(settings, reporter, notes.append, whole.terms() if main else None)
-            whole.reduce(inner.layout, is_input=main is None)
+            whole.reduce(inner.layout, inner.variables, is_input=main is None)
         with collector_paused():
             for table in settings.insert:
                 whole.insert([_source(table)] if isinstance(table, Text) else sources_in(table))
             document, remainders = (
-                whole.document(inner.variables if inner else ()),
+                whole.document(),
                 whole.remainders,
             )
     # A name that --set gives a value need occur in only one of the inputs.

@@ -56,7 +56,9 @@ def reconstruct_whole(settings: Settings, reporter: Reporter) -> Job:
             )
             + "}"
         )
-        load_problem(replace(_reworking(stand_in, settings), modulus=None), Reporter())
+        trial = load_problem(replace(_reworking(stand_in, settings), modulus=None), Reporter())
+        if settings.apart is not None and not settings.insert:  # rules may bring further variables
+            variable_for(settings.apart, trial.variables)
     return _run(problem, replace(settings, output=None, apart=None, substitutions=()), reporter)
 
 

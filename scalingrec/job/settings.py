@@ -84,6 +84,8 @@ class Settings:
             raise InputError("-o, --partial and --stats must name different files")
         if self.amplitude and self.targets:
             raise InputError("give --amplitude or --targets, not both")
+        if self.series and self.apart == self.series[0]:
+            raise InputError("--apart needs another variable than that of --series")
         if self.series and abs(self.series[1]) > _HIGHEST_ORDER:
             raise InputError(f"--series: the order is at most {_HIGHEST_ORDER:,}, with either sign")
         inputs = set(map(os.path.realpath, self.inputs()))

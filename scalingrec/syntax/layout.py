@@ -158,15 +158,14 @@ def labelled_layout(rules: Sequence[tuple[str, Sequence[str]]]) -> Layout:
         if (other := spelt.setdefault(inert_term(name), name)) != name:
             raise InputError(f"the evaluator's labels {other!r} and {name!r} mean the same")
     terms, outputs = {name: term for term, name in spelt.items()}, count()
-    items = (
-        Rule(
-            terms[target],
-            "->",
-            Sum(tuple((_basis_of(terms.get(master)), next(outputs)) for master in masters)),
-            "" if head_of(terms[target]) else "Local",
-        )
-        for target, masters in rules
-    )
+    # In FORM a rule would act on what earlier ones give, unless all those between act together.
+    places = {target: k for k, (target, masters) in enumerate(rules) if list(masters) != [target]}
+    items, last = [], -1
+    for k, (target, masters) in enumerate(rules):
+        right = Sum(tuple((_basis_of(terms.get(master)), next(outputs)) for master in masters))
+        keyword = "Local" if not head_of(terms[target]) else "al" if k <= last else ""
+        items.append(Rule(terms[target], "->", right, keyword))
+        last = max([last, *(places.get(master, -1) for master in masters)])
     return Layout(List(tuple(items)), Origin(OTHER))
 
 

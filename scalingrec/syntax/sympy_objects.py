@@ -95,6 +95,9 @@ class _Transcriber:
             return f"sqrt({self._text(value.base, carried)})", _ATOM
         if type(value) is sympy.Pow and (carried or (2 * value.exp).is_Integer):
             return "**".join(self._text(part, carried, _ATOM) for part in value.args), _POWER
+        if isinstance(value, sympy.Order) and value.point == (0,):
+            parts = (self._text(part, True) for part in (value.expr, *value.variables))
+            return f"O({', '.join(parts)})", _ATOM
         if head := self._head(value, carried):
             return f"{head}({', '.join(self._text(part, True) for part in value.args)})", _ATOM
         if isinstance(value, float | complex | sympy.Float):

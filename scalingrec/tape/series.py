@@ -25,8 +25,8 @@ from scalingrec.tape.schedule import ValueNumbers, schedule
 
 _FIRST_WINDOW, _WIDEST_WINDOW, _MOST_COEFFICIENTS = 4, 1 << 13, 1 << 29  # of all values
 _FAR = 1 << 60  # beyond every power
-# The rows of the pilot's facts. A value is known in so many coefficients from its start, and is zero
-# after the used ones as far as it is known. If none is known, its start is a lower bound.
+# The rows of the pilot's facts. A value is known in so many coefficients from its start, and of
+# these only the used ones are not zero. If none is known, its start is a lower bound.
 _START, _KNOWN, _USED, _NEEDED = range(4)
 
 

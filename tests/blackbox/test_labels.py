@@ -83,7 +83,7 @@ def test_check_matches_entries_by_their_labels(box):
     labels = [
         output["label"] for output in json.loads(run("degrees", *box, "--json").stdout)["outputs"]
     ]
-    assert labels[:3] == ["G[2, -1]", "G[2, 1]: G[0, 1]", "G[2, 1]: G[1, 1]"]
+    assert labels[:2] == ["G[2, 1]: G[0, 1]", "G[2, 1]: G[1, 1]"]
 
 
 def test_kiras_format_is_refused_as_soon_as_the_outputs_are_known():
@@ -96,8 +96,14 @@ def test_kiras_format_is_refused_as_soon_as_the_outputs_are_known():
     with pytest.raises(scalingrec.InputError, match="Kira's format"):
         scalingrec.reconstruct(counting, "x,y", output="/dev/null", format="kira")
     assert len(asked) == 1
-    rule = scalingrec.reconstruct(lambda p, x: {"G[2]": {"G[1]": x[0]}}, "x")
-    assert rule.to_text("kira") == "G[2]*(-1)\nG[1]*(x)\n\n"
+    rule = scalingrec.reconstruct(lambda p, x: {"G[2]": {"G[1]": x[0]}, "G[3]": {}}, "x")
+    assert rule.to_text("kira") == "G[2]*(-1)\nG[1]*(x)\n\nG[3]*(-1)\n\n"
+
+
+def test_form_applies_the_rules_at_once():
+    chain = scalingrec.reconstruct(lambda p, x: {"G[1]": {"G[2]": 3}, "G[2]": {"G[3]": 5}}, "x")
+    assert "id G(1) = G(2)*(3);\nal G(2) = G(3)*(5);" in chain.to_text("form")
+    assert str(scalingrec.reconstruct(lambda p, x: {"a": 0, "b": {}}, "x")) == "{a -> 0,\n b -> 0}"
 
 
 @pytest.mark.filterwarnings("ignore:replies with other masters")
@@ -145,7 +151,7 @@ def test_a_resume_and_the_offline_loop(tmp_path, box):
     assert run("reconstruct", *box, *state, "--per-batch").stdout == whole
     status = scalingrec.status(tmp_path / "state")
     assert status["probes"] == json.loads((tmp_path / "stats").read_text())["probes"]
-    assert status["outputs"] == status["finished_outputs"] == 5
+    assert status["outputs"] == status["finished_outputs"] == 4
     script = ["sh", ROOT / "examples" / "offline.sh"]
     assert run(tmp_path / "offline", "x,y", *box[-1].split(), program=script).stdout == whole
 

@@ -106,6 +106,7 @@ def test_roots_in_a_system():
         ("Log[a[1]]", "{a[1] -> 1}", "does not reach"),
         ("a[1]", "{a[1] -> 1/e + O[e]^0}", "give --series"),
         ("1/(a[1] - x)", "{a[1] -> x}", "identically zero"),
+        ("x/a[1]", "{a[1] -> 0}", "identically zero"),
     ],
 )
 def test_refusals(text, table, message):
@@ -136,6 +137,39 @@ def test_a_carried_call_can_be_given_its_expansion():
     rule = "{Gamma[1 + e] -> 1 - EulerGamma*e + O[e]^2}"
     found = scalingrec.reconstruct("Gamma[1 + e]/e", insert=rule, series=("e", 0))
     assert str(found) == "e^(-1) + (-EulerGamma) + O[e]^1"
+
+
+def test_a_substitution_is_made_once_in_each_file():
+    found = scalingrec.reconstruct("x*a[1]", insert="{a[1] -> x + Sqrt[x]}", substitutions="x=4*x")
+    assert same(found, "16*x^2 + 8*x*Sqrt[x]")
+    assert same(scalingrec.reconstruct("y = 3; a[1]", insert="{a[1] -> y}").to_sympy()[1], "y")
+
+
+def test_a_rule_cannot_reach_into_a_system():
+    with pytest.raises(scalingrec.InputError, match=r"rule for d, .* --set does"):
+        scalingrec.solve(SYSTEM, amplitude="b[2]/(d - 4)", insert="{d -> 4 - 2*e}")
+
+
+def test_forms_statements_act_in_turn_through_a_folder(tmp_path):
+    (tmp_path / "a.inc").write_text("id A(2) = x*B(0);")
+    (tmp_path / "b.inc").write_text("id B(0) = z;")
+    assert str(scalingrec.reconstruct("A[2]", insert=tmp_path)) == "x*z"
+
+
+@pytest.mark.parametrize("format", ["mathematica", "form", "sympy", "json"])
+def test_a_series_keeps_its_order_when_it_is_read_back(format):
+    table = scalingrec.reconstruct("{m[1] -> 1/e/(1 - e)}", series=("e", -1)).to_text(format)
+    assert str(scalingrec.reconstruct("e*m[1]", insert=table, series=("e", 0))) == "1 + O[e]^1"
+    with pytest.raises(scalingrec.InputError, match="too short"):
+        scalingrec.reconstruct("m[1]", insert=table, series=("e", 0))
+
+
+def test_sympys_series_as_a_rule():
+    e, m = sympy.Symbol("e"), sympy.Function("m")
+    rule = {m(1): sympy.series(sympy.exp(e) / e, e, 0, 1)}
+    assert str(scalingrec.reconstruct(m(1), insert=rule, series=(e, 0))) == "e^(-1) + (1) + O[e]^1"
+    with pytest.raises(scalingrec.InputError, match="too short"):
+        scalingrec.reconstruct(m(1), insert=rule, series=(e, 1))
 
 
 def test_a_resume(tmp_path):

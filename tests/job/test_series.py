@@ -105,7 +105,10 @@ def test_the_targets_own_order_terms():
         ("d*x", "does not depend on e"),
         ("1/e + O[e]^0", r"the input is needed through e\^0, and is given through e\^-1"),
         ("(O[e] - O[e])/e^2", r"needed through e\^2"),
-        ("1/(x + O[e])", "order term"),
+        ("1/e + O(e)**0", "too short"),
+        ("1/e^2 + O[e]^(1 - 2)", r"given through e\^-2"),
+        ("((1 + O[e]) - (1 + O[e]))/e", "too short"),
+        ("1/(x + O[e])", "series of the input is divided by"),
     ],
 )
 @pytest.mark.filterwarnings("ignore:taken as variables")

@@ -106,9 +106,9 @@ def json_to_text(source: Source) -> tuple[Source, Dialect, tuple[str, ...]]:
         raise source.error(0, "a number is too long here, or the nesting too deep") from None
     if data.get("format") != FORMAT:
         raise source.error(0, f'this JSON is not a result: its "format" is not "{FORMAT}"')
-    if data.get("version") not in (VERSION, APART_VERSION):
+    if data.get("version") != (APART_VERSION if "apart" in data else VERSION):
         version = brief(repr(data.get("version")))
-        raise source.error(0, f"this is version {version} of the format; we read 1 and 2")
+        raise source.error(0, f"this is version {version} of the format; we read 1, and 2 for sums")
     if data.get("partial"):
         raise source.error(0, "outputs are missing: the file is a partial result")
     try:
@@ -117,6 +117,8 @@ def json_to_text(source: Source) -> tuple[Source, Dialect, tuple[str, ...]]:
                 name: plain_name(name) for name in FORM_CONSTANTS if name in data.get("plain", ())
             }
         )
+        if series := data.get("series"):
+            dialect.order = _variable(series["variable"]), int(_integer(series["order"])) + 1
         names = list(map(_variable, _list(data["variables"])))
         variables = [re.sub(*renaming(dialect.renames), name) for name in names]
         if len(set(variables)) < len(variables):

@@ -18,7 +18,7 @@ from scalingrec.syntax.formats.patterns import carry_patterns
 from scalingrec.syntax.formats.sympy_text import clean_sympy, hide_names, show_names
 from scalingrec.syntax.names import LETTER_NAMES, LETTERS, NAME, PLAIN_NAME, STRING, quoted
 from scalingrec.syntax.reading.dialect import Dialect, renaming
-from scalingrec.syntax.reading.orders import read_series
+from scalingrec.syntax.reading.orders import read_series, stated_order
 from scalingrec.syntax.reading.round_brackets import mark_products, read_roots_and_powers
 from scalingrec.syntax.reading.wrappers import refuse_boxes, refuse_drawings, unwrap
 from scalingrec.syntax.source import Source, blanked
@@ -57,7 +57,7 @@ def clean(source: Source, symbols: Collection[str] = ()) -> Dialect:
 
     `symbols` are names that are known to be neither functions nor constants.
     """
-    dialect = Dialect()
+    dialect = Dialect(order=stated_order(source.text))
     hidden = hide_names(source, dialect)
     _remove_comments(source)
     refuse_boxes(source)

@@ -5,33 +5,22 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 from scalingrec.errors import InputError
-from scalingrec.graph import SUM, VARIABLE
 from scalingrec.phrases import listed
 from scalingrec.syntax.carried import head_of, variable_names
 from scalingrec.syntax.layout import Basis, Layout, List, Rule, plain
 from scalingrec.syntax.names import NAME
-from scalingrec.syntax.reading.algebra import Witnesses
 from scalingrec.syntax.reading.arrays import Leaf
 from scalingrec.syntax.reading.collect import Collector, NotCollectable
+from scalingrec.syntax.reading.copying import REMAINDER, Copier, rebuilt
 from scalingrec.syntax.reading.dialect import Dialect
 from scalingrec.syntax.reading.document import Document, Parsed, finished, parse
-from scalingrec.syntax.reading.expressions import Expressions
 from scalingrec.syntax.reading.inserts import Right, Stage, family_of, key_of, read_stages
-from scalingrec.syntax.reading.orders import order_of
 from scalingrec.syntax.reading.substitutions import substituting
 from scalingrec.syntax.reading.tokens import Tokens
 from scalingrec.syntax.source import Source, brief
 from scalingrec.syntax.vocabulary import SPECIAL
-
-
-class Remainder(NamedTuple):
-    """What one order term leaves out: an unknown multiple of the variable to this power."""
-
-    owner: str  # the left side of its rule, or "the input"
-    order: int
 
 
 def outside(output: int) -> str:
@@ -69,21 +58,21 @@ class Composition:
             self._parsed = Parsed(substituting(substitutions, {}), Layout(List(())), [], Dialect())
         self._own = self._parsed.expressions
         self._nodes = [leaf.node for leaf in self._parsed.leaves]
-        self._copies: dict[Expressions, dict[int, int]] = {}
-        self._orders: dict[Expressions, Witnesses] = {}
-        self._spellings: dict[str, str] = {}  # of each family, with {} for the indices
+        self._replacements = self._own.settle()  # each file makes its own substitutions
+        self._spellings: dict[str, str] = {}  # of each family, with a mark for the indices
         self._lefts: list[str] = []
         self._notes: list[str] = []
+        self._outside: Sequence[str] = ()  # the variables of the reduction
         self._integrals = set(map(self._spelt, filter(_is_integral, self._atoms())))
-        self.remainders: dict[str, Remainder] = {}  # by the names of their atoms
-        if any(self._is_order(term, self._own) for term in self._own.atoms):
-            self._nodes = [self._copy(self._own, node, "the input") for node in self._nodes]
+        self._copier = Copier(self._own, series, self._spelt)
+        self.remainders = self._copier.remainders
+        self._nodes = [self._copier.copy(self._own, node, "the input") for node in self._nodes]
 
     def terms(self) -> list[str]:
         """The symbols and calls that the expressions have now."""
         return list(self._atoms())
 
-    def reduce(self, reduction: Layout, is_input: bool) -> None:
+    def reduce(self, reduction: Layout, variables: Sequence[str], is_input: bool) -> None:
         """Apply rules whose outputs are computed `outside`. If ``is_input``, they are the input."""
         graph, rights = self._own.graph, {}
         for path, leaf in reduction.sums():
@@ -92,6 +81,7 @@ class Composition:
                 (graph.product([(graph.variable(outside(k)), 1), *self._basis(basis)]), 1)
                 for basis, k in leaf.terms
             )
+        self._outside = variables
         if is_input:
             root = List(tuple(Rule(left, "->", plain(k)) for k, left in enumerate(rights)))
             leaves = [Leaf(0, Tokens(Source(left, "the system's rule")), 0) for left in rights]
@@ -109,8 +99,7 @@ class Composition:
         for stage in read_stages(sources, self._names, self._substitutions):
             self._insert(stage)
 
-    def document(self, variables: Sequence[str] = ()) -> Document:
-        """The result. It has these ``variables`` too, unless the user has named them all."""
+    def document(self) -> Document:
         own, atoms = self._own, self._atoms()
         families = {integral[0] for key in self._lefts if (integral := family_of(key))}
         left = [t for t in atoms if t in self._integrals or (family_of(t) or [""])[0] in families]
@@ -119,6 +108,7 @@ class Composition:
         used = {*atoms.values(), *inside}
         own.atoms = {term: node for term, node in own.atoms.items() if node in used}
         own.radicands = {node: radicand for node, radicand in own.radicands.items() if node in used}
+        own.replacements = self._replacements
         own.check_divisions()
         leaves = [
             leaf._replace(node=n) for leaf, n in zip(self._parsed.leaves, self._nodes, strict=True)
@@ -127,9 +117,17 @@ class Composition:
         parsed = replace(self._parsed, leaves=leaves, variables=listed_variables)
         # A series may stand in the input by its order terms alone.
         occurs = self._series in own.atoms or self.remainders
-        further = [*variables, *[self._series or ""] * bool(occurs)]
+        further = [*self._outside, *[self._series or ""] * bool(occurs)]
         integrals = filter(family_of, self._lefts)
-        document = finished(parsed, self._given, further, integrals, self.remainders)
+        try:
+            document = finished(parsed, self._given, further, integrals, self.remainders)
+        except InputError as error:
+            if not (series := re.search(REMAINDER, str(error))):
+                raise
+            raise InputError(
+                f"the series of {series[1]} is divided by, or raised to a high power, and that is "
+                "not worked out: give the series of the quotient or the power itself"
+            ) from None
         notes = document.notes + self._notes
         if self._lefts and (left := [term for term in left if term not in document.variables]):
             notes.append(listed("integrals that no rule reduces", left))
@@ -138,7 +136,7 @@ class Composition:
     def _insert(self, stage: Stage) -> None:
         def value(term: str) -> int:
             file, node = stage[key_of(term)]
-            return self._copy(file.expressions, node, term)
+            return self._copier.copy(file.expressions, node, term)
 
         self._apply(stage, value)
         for file in {id(right.file): right.file for right in stage.values()}.values():
@@ -148,7 +146,12 @@ class Composition:
     def _apply(self, rules: Mapping[str, Right | int], value: Callable[[str], int]) -> None:
         graph, atoms = self._own.graph, self._atoms()
         self._lefts += [term for term in atoms if key_of(term) in rules] + [*rules]
-        _refuse_buried(atoms, rules)
+        _refuse_buried([*atoms, *self._outside], rules)
+        for variable in filter(rules.__contains__, self._outside):
+            raise InputError(
+                f"--insert has a rule for {brief(variable)}, but does not reach into the system, "
+                "of which that is a variable; --set does"
+            )
         values = {}
         for term, node in atoms.items():
             if key_of(term) in rules:
@@ -156,86 +159,19 @@ class Composition:
             elif (spelt := self._spelt(term)) != term:
                 values[node] = self._own.atom(spelt)
         collector, replaced = Collector(graph, values), dict(values)
-        for k, root in enumerate(self._nodes):
+        for k, (root, leaf) in enumerate(zip(self._nodes, self._parsed.leaves, strict=True)):
             try:
-                self._nodes[k] = graph.sum(
-                    (
-                        graph.product(
-                            [(node, 1), *_repeated((values[atoms[t]], n) for t, n in basis)]
-                        ),
-                        1,
-                    )
-                    for basis, node in collector.collect(root)
-                )
-            except NotCollectable:  # as in a denominator
-                self._rebuild(self._own, root, replaced, lambda node: node, lambda _: None)
-                self._nodes[k] = replaced[root]
-
-    def _copy(self, source: Expressions, root: int, owner: str) -> int:
-        """A node of another file's graph. Each order term in it becomes a remainder of its own."""
-        graph, copies = source.graph, self._copies.setdefault(source, {})
-        if source not in self._orders:
-            terms = [t for t in source.atoms if self._is_order(t, source)]
-            self._orders[source] = Witnesses(graph, map(source.atoms.__getitem__, terms))
-        orders = self._orders[source]
-
-        def atom(node: int) -> int:
-            if source is self._own or node in orders:
-                return node
-            if node in source.radicands:
-                return self._own.root(self._copy(source, source.radicands[node], owner))
-            return self._own.atom(self._spelt(graph.operands[node]))
-
-        def remainder(node: int) -> int | None:
-            if orders.get(node) != node:
-                return None
-            order = order_of(graph.operands[node], self._series or "")
-            if order is None:
-                raise InputError(
-                    f"the rule for {brief(owner)} is a series, with {brief(graph.operands[node])}: "
-                    "give --series with its variable"
-                )
-            name = f"⟦the order term of {re.sub('[⟦⟧]', '', owner)}⟧[{len(self.remainders)}]"
-            self.remainders[name] = Remainder(owner, order)
-            self._own.atoms[name] = self._own.graph.variable(name)
-            return self._own.atoms[name]
-
-        new = self._rebuild(source, root, copies, atom, remainder)
-        copy = remainder(root) or copies[root]
-        for node in filter(orders.__contains__, new):
-            del copies[node]
-        return copy
-
-    def _rebuild(
-        self,
-        source: Expressions,
-        root: int,
-        copies: dict[int, int],
-        atom: Callable[[int], int],
-        fresh: Callable[[int], int | None],
-    ) -> list[int]:
-        """Add to ``copies`` the nodes that it lacks, and give them. Operands may be ``fresh``."""
-        graph, own = source.graph, self._own
-        new = graph.reached([root], lambda node: node not in copies)
-        for node in new:
-            if graph.kinds[node] == VARIABLE:
-                copies[node] = atom(node)
-            else:
-                pairs = [(fresh(o) or copies[o], number) for o, number in graph.operands[node]]
-                copies[node] = (own.graph.sum if graph.kinds[node] == SUM else own.graph.product)(
-                    pairs
-                )
-            if node in source.divisors:
-                own.divisors.setdefault(copies[node], source.divisors[node])
-        return new
-
-    def _is_order(self, term: str, source: Expressions) -> bool:
-        if head_of(term) not in ("O", "Order"):
-            return False
-        if term == "O[1]":  # sympy's, unless it is one of a family
-            return bool(self._series) and not any(re.match(r"O\[[02-9]", t) for t in source.atoms)
-        in_series = self._series and order_of(term, self._series) is not None
-        return bool(in_series) or (source is not self._own and not family_of(term))
+                terms = collector.collect(root)
+            except NotCollectable:  # as in a sum that is divided by
+                self._nodes[k] = rebuilt(self._own, self._own, root, replaced, lambda node: node)
+                continue
+            products = []
+            for basis, node in terms:
+                powers = [(values[atoms[term]], n) for term, n in basis]
+                products.append((graph.product([(node, 1), *_repeated(powers)]), 1))
+                for divisor in (base for base, n in powers if n < 0):
+                    self._own.divisor(divisor, leaf.tokens, leaf.start)
+            self._nodes[k] = graph.sum(products)
 
     def _basis(self, basis: Basis) -> list[tuple[int, int]]:
         own = self._own

@@ -41,6 +41,8 @@ class Dialect:
     wrapped: set[str] = field(default_factory=set)  # the names in sympy's Symbol and Function
     verbatim: dict[str, Verbatim] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    # Of a series whose format has no order term: its variable, and the first power that it lacks.
+    order: tuple[str, int] | None = None
 
     def without_built_ins(self) -> None:
         """The text is by a program that takes ``E``, ``D[1, 0]`` and the like for the user's."""

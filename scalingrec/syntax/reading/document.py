@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from itertools import chain
 
 from scalingrec.graph import ZERO, Graph
-from scalingrec.syntax.carried import head_of, variable_names
+from scalingrec.syntax.carried import head_of, term_for, variable_names
 from scalingrec.syntax.formats.fire import is_fire_table, read_fire_table
 from scalingrec.syntax.formats.json_format import is_json, json_to_text
 from scalingrec.syntax.formats.kira import (
@@ -121,6 +121,12 @@ def parse(source: Source, variables: Sequence[str], substitutions: Iterable[str]
         fixed = [*renamed(variables, dialect.renames), *expressions.replacements]
         statements = Statements(source, dialect, expressions, fixed)
         root, leaves = statements.parse(), statements.leaves
+    if dialect.order:
+        variable, power = dialect.order
+        rest = expressions.term(f"O[{term_for(variable)}]^({power})"), 1
+        leaves = [
+            leaf._replace(node=expressions.graph.sum([(leaf.node, 1), rest])) for leaf in leaves
+        ]
     expressions.check_divisions()
     return Parsed(expressions, Layout(root, dialect.origin), leaves, dialect, listed)
 

@@ -22,6 +22,7 @@ from scalingrec.syntax.reading.dialect import (
     Dialect,
 )
 from scalingrec.syntax.reading.operands import MAX_EXPONENT, TOO_HIGH, Operands, Value
+from scalingrec.syntax.reading.orders import low_order_term
 from scalingrec.syntax.reading.tokens import END, LIST_IN_ARITHMETIC, Tokens, depth_change, parts
 from scalingrec.syntax.source import Source, brief
 from scalingrec.syntax.vocabulary import FORM_MATRICES
@@ -287,6 +288,8 @@ class Expressions(Operands):
                 base, exponent = self.root(base), exponent.numerator
             except Malformed as error:
                 raise tokens.operand_error(index, str(error)) from None
+        if exponent <= 0 and (term := low_order_term(self.graph.operands[base], exponent)):
+            return self.atom(term)
         if exponent <= 0:
             self.divisor(base, tokens, index)
         operands = self.graph.operands[base]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from scalingrec.errors import InputError
@@ -69,39 +70,41 @@ def sources_in(path: FileName) -> Iterator[Source]:
 def read_stages(
     sources: Iterable[Source], variables: Sequence[str], substitutions: Sequence[str]
 ) -> list[Stage]:
-    """The rules of some files, which act together. Of two for one integral, the first holds."""
-    stages: list[Stage] = [{}]
+    """The rules of some files, which act together. Of two for one integral, the first holds.
+
+    But a new stage begins where an ``id`` statement of FORM acts on what an earlier one gives.
+    """
+    stages, given = [Stage()], set[str]()
     for source in sources:
-        for number, stage in enumerate(_stages(parse(source, variables, substitutions))):
-            if number == len(stages):
-                stages.append({})
-            stages[number] = stage | stages[number]
+        file = parse(source, variables, substitutions)
+        graph, seen = file.expressions.graph, set[int]()
+        for rule, node in _rules(file):
+            key = key_of(rule.left)
+            if file.layout.origin.program == FORM and rule.operator == "->":
+                is_idle = graph.operands[node] == rule.left
+                if key in given and not is_idle and not re.match("(?i)al|idold", rule.keyword):
+                    stages.append(Stage())
+                    seen.clear()
+                    given.clear()
+                seen.update(new := graph.reached([node], partial(_is_new, seen)))
+                given.update(key_of(graph.operands[n]) for n in new if graph.kinds[n] == VARIABLE)
+            if key not in stages[-1] or (rule.operator != "->" and not rule.keyword):
+                stages[-1][key] = Right(file, node)  # of assignments, the last holds
     return stages
 
 
-def _stages(file: Parsed) -> Iterator[Stage]:
-    """One, unless an ``id`` statement of FORM acts on what an earlier one gives."""
-    graph, stage = file.expressions.graph, Stage()
-    seen, given = set[int](), set[str]()
-    for (path, _), leaf in zip(file.layout.sums(), file.leaves, strict=True):
+def _is_new(seen: set[int], node: int) -> bool:
+    return node not in seen
+
+
+def _rules(file: Parsed) -> Iterator[tuple[Rule, int]]:
+    for (path, _), (node, tokens, start) in zip(file.layout.sums(), file.leaves, strict=True):
         rule = path[-1] if path else None
         if not isinstance(rule, Rule):
-            raise leaf.tokens.error(leaf.start, "--insert takes rules, and this is in none")
+            raise tokens.error(start, "--insert takes rules, and this is in none")
         if rule.has_pattern or rule.condition:
             cause = f"--insert applies no pattern, such as {brief(rule.label)}: list each integral"
-            raise leaf.tokens.error(leaf.start, cause)
+            raise tokens.error(start, cause)
         if file.expressions.words.letters:
-            raise leaf.tokens.error(
-                leaf.start, "--insert takes no rules whose factors do not commute"
-            )
-        key = key_of(rule.left)
-        if file.layout.origin.program == FORM and rule.operator == "->":
-            is_idle = graph.operands[leaf.node] == rule.left
-            if key in given and not is_idle and not re.match("(?i)al|idold", rule.keyword):
-                yield stage
-                stage, seen, given = Stage(), set(), set()
-            seen.update(new := graph.reached([leaf.node], lambda node: node not in seen))  # noqa: B023
-            given.update(key_of(graph.operands[n]) for n in new if graph.kinds[n] == VARIABLE)
-        if key not in stage or (rule.operator != "->" and not rule.keyword):  # the last assignment
-            stage[key] = Right(file, leaf.node)
-    yield stage
+            raise tokens.error(start, "--insert takes no rules whose factors do not commute")
+        yield rule, node

@@ -68,6 +68,13 @@ class Operands:
         self.define(name, node)
         self._assigned.add(name)
 
+    def settle(self) -> dict[str, str]:
+        """From now on every name stands for itself. Gives the substitutions that were made."""
+        replacements, self.replacements = self.replacements, {}
+        self._definitions, self._assigned, self._forbidden = {}, set(), {}
+        self._forget()
+        return replacements
+
     def forbid(self, names: Collection[str], cause: str) -> None:
         """From now on it is an error to use these names. The `cause` follows the name."""
         if names:
@@ -124,6 +131,8 @@ class Operands:
         if term not in self.atoms:
             if term in CONSTANTS_FROM_FORM:
                 return self.atom(CONSTANTS_FROM_FORM[term])
+            if constant := re.fullmatch(rf"O(?:rder)?\[1, ({NAME})\]", term):  # as sympy has it
+                return self.atom(f"O[{constant[1]}^0]")
             name = unquoted(head_of(term) or term)
             if term[0] == "{":
                 raise Malformed(0, "write this list in braces")

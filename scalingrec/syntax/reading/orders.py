@@ -12,21 +12,35 @@ _ORDER = re.compile(r"(?:O|Order)\[(1/)?([^\^,\]]*+)(?:\^\(?(-?[0-9]{1,6})\)?)?(
 
 
 def read_series(source: Source) -> None:
-    """Write Mathematica's ``SeriesData`` as a sum, and put powers below 1 inside their ``O[...]``.
-
-    ``O[eps]^0`` is not 1, and ``O[eps]^-1`` divides by nothing.
+    """Write Mathematica's ``SeriesData`` as a sum with an order term.
 
     >>> source = Source("SeriesData[e, 0, {a, f[1, 2]}, -2, 0, 1]", "")
     >>> read_series(source)
     >>> source.text
-    '((a)*e^(-2) + ( f[1, 2])*e^(-1) + O[e^0])'
+    '((a)*e^(-2) + ( f[1, 2])*e^(-1) + O[e]^(0))'
     """
     while "SeriesData[" in source.text and (edits := _outermost(source.text)):
         source.edit(edits)
-    if "O[" in source.text:
-        power = r"\^\s*+(?:\(\s*+(0|-[0-9]++)\s*+\)|(0|-[0-9]++)(?![0-9]))"
-        pattern = rf"(?<![\w$`⟦])O\[\s*+({NAME})\s*+\]\s*+{power}"
-        source.replace(pattern, lambda match: f"O[{match[1]}^{match[2] or match[3]}]")
+
+
+def low_order_term(base: object, power: int) -> str | None:
+    """``O[eps]^0`` is not 1, and ``O[eps]^-1`` divides by nothing: the power goes inside.
+
+    >>> low_order_term("O[e]", 0), low_order_term("O[d-4]", -1), low_order_term("O[2]", 0)
+    ('O[e^0]', 'O[(d-4)^-1]', None)
+    """
+    found = isinstance(base, str) and re.fullmatch(r"O(?:rder)?\[([^,]*[^\W\d][^,]*)\]", base)
+    if not found:
+        return None
+    return f"O[{found[1]}^{power}]" if re.fullmatch(NAME, found[1]) else f"O[({found[1]})^{power}]"
+
+
+def stated_order(text: str) -> tuple[str, int] | None:
+    """The variable and the first missing power, if a result in FORM's format is a series."""
+    remark = re.search(
+        r"(?m)^\* These are series through (\S+)\^(-?[0-9]{1,7})\.\s*$", text[:10_000]
+    )
+    return (remark[1], int(remark[2]) + 1) if remark else None
 
 
 def _outermost(text: str) -> list[tuple[int, int, str]]:
@@ -45,7 +59,7 @@ def _outermost(text: str) -> list[tuple[int, int, str]]:
         empty = not text[start.end() : mark.start()].strip()
         edits.append((start.start(), start.end(), "((0" if empty else "(("))
         edits += [(k, k + 1, f")*{x}^({lowest + n}) + (") for n, k in enumerate(commas)]
-        order = f"O[{x}]^{end[2]}" if int(end[2]) > 0 else f"O[{x}^{end[2]}]"
+        order = f"O[{x}]^({end[2]})"
         edits.append((mark.start(), position, f")*{x}^({lowest + len(commas)}) + {order})"))
     return edits
 

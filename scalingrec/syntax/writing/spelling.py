@@ -99,7 +99,9 @@ class Spelling:
 
     def term(self, term: str) -> str:
         if term not in self._spelled:
-            self._spelled[term] = "".join(map(self._written, pieces_of(self._flat(term))))
+            low = term[0] == "O" and re.fullmatch(rf"O\[({NAME})\^(0|-[0-9]++)\]", term)
+            own = self.order_term(low[1], int(low[2])) if low else ""
+            self._spelled[term] = own or "".join(map(self._written, pieces_of(self._flat(term))))
         return self._spelled[term]
 
     def left(self, rule: Rule) -> str:
@@ -221,10 +223,6 @@ class Mathematica(Spelling):
 
     def base(self, term: str) -> str:
         return f"({self.term(term)})" if self._is_dot(term) else self.term(term)
-
-    def term(self, term: str) -> str:
-        low = re.fullmatch(rf"O\[({NAME})\^(0|-[0-9]++)\]", term) if term[0] == "O" else None
-        return (low and self.order_term(low[1], int(low[2]))) or super().term(term)
 
     def order_term(self, variable: str, power: int) -> str:
         return f"O[{self.term(variable)}]^" + (f"({power})" if power < 0 else str(power))
