@@ -1,6 +1,15 @@
 """Exact multivariate rational functions from black-box evaluations over finite fields."""
 
-from scalingrec.api.interface import check, degrees, evaluate, reconstruct, rewind, solve, status
+from scalingrec.api.interface import (
+    check,
+    degrees,
+    evaluate,
+    reconstruct,
+    reduce,
+    rewind,
+    solve,
+    status,
+)
 from scalingrec.api.result import Result
 from scalingrec.errors import (
     AwaitingReplies,
@@ -29,6 +38,7 @@ __all__ = [
     "degrees",
     "evaluate",
     "reconstruct",
+    "reduce",
     "rewind",
     "solve",
     "status",

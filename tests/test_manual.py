@@ -17,7 +17,7 @@ from scalingrec.syntax import FORMATS
 
 PAGES = ["README.md"]
 PAGES += [f"docs/{name}.md" for name in ("tutorial", "commands", "protocol", "solve", "method")]
-PAGES += ["docs/amplitude.md"]
+PAGES += ["docs/amplitude.md", "docs/reduce.md"]
 STEP = re.compile(r"^\$ ([^\n]*)\n.*?(?=^\$ |^```)", re.MULTILINE | re.DOTALL)
 COMMANDS = (ROOT / "docs" / "commands.md").read_text()
 

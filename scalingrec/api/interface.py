@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -47,7 +48,19 @@ def solve(source: Any, variables: Any = None, **options: Any) -> Result:
     return _reconstruct(source, variables, options | {"system": True})
 
 
-@keywords.taking(["system"], keywords.SYSTEM, keywords.SEARCH)
+@keywords.taking(["equations"], keywords.SYSTEM, keywords.RECONSTRUCTION)
+def reduce(project: Path | str, variables: Any = None, **options: Any) -> Result:
+    """Reduce the Feynman integrals of a Kira project to masters.
+
+    The project is the path of its folder, or of a job file in that. ``targets``, ``amplitude``
+    and ``masters`` override the job, which may then be missing.
+    """
+    if not isinstance(project, str | PathLike):
+        raise InputError(f"the project must be a path, not {project!r}")
+    return _reconstruct(Path(project), variables, options | {"project": True})
+
+
+@keywords.taking(["system", "project"], keywords.SYSTEM, keywords.SEARCH)
 def degrees(source: Any = None, variables: Any = None, **options: Any) -> dict[str, Any]:
     """Survey a black box, and give what ``scalingrec degrees --json`` writes.
 
@@ -60,7 +73,7 @@ def degrees(source: Any = None, variables: Any = None, **options: Any) -> dict[s
         return survey(settings, reporter)
 
 
-@keywords.taking(["system"], keywords.SYSTEM, keywords.PROBING)
+@keywords.taking(["system", "project"], keywords.SYSTEM, keywords.PROBING)
 def check(result: Any, source: Any = None, variables: Any = None, **options: Any) -> bool:
     """Whether a result agrees with a black box in all outputs, at fresh points.
 
@@ -79,7 +92,7 @@ def check(result: Any, source: Any = None, variables: Any = None, **options: Any
     return not differences
 
 
-@keywords.taking(["system", "jobs"], keywords.INPUT, keywords.SYSTEM)
+@keywords.taking(["system", "project", "jobs"], keywords.INPUT, keywords.SYSTEM)
 def evaluate(
     source: Any, prime: int, points: Iterable[Sequence[int]], variables: Any = None, **options: Any
 ) -> list[list[int] | None]:

@@ -31,7 +31,7 @@ RECONSTRUCTION = [*SEARCH, "output", "format", "expand", "apart", "partial"]
 
 _LEAST = {"seed": 0, "max_probes": 0}
 _COUNTS = [*_LEAST, "prime_bits", "modulus", "max_degree", "max_primes", "jobs", "batch_size"]
-_PATHS = "state", "stats", "output", "partial"
+_PATHS = "state", "stats", "output", "partial", "equations"
 _PACKAGE = str(Path(__file__).parents[1]) + os.sep
 
 

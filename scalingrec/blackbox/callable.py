@@ -18,7 +18,7 @@ from scalingrec.field.threads import in_threads
 _NOT_ROWS = str, bytes, Mapping, Set  # these can be iterated, but not for values in order
 _WHOLE_ROUNDS = 1 << 62
 
-_Row = list[int] | Entries | None
+_Reply = list[int] | Entries | None
 
 
 class PythonFunction(NamedTuple):
@@ -58,10 +58,10 @@ class _CallableBox:
         rows = chain(*in_threads(partial(self._batch, prime), shares, threads))
         return gathered(list(rows)).only(outputs)
 
-    def _probe(self, prime: int, point: tuple[int, ...]) -> _Row:
+    def _probe(self, prime: int, point: tuple[int, ...]) -> _Reply:
         return self._row(prime, point, lambda: self._function.call(prime, point))
 
-    def _batch(self, prime: int, points: NDArray[Any]) -> list[_Row]:
+    def _batch(self, prime: int, points: NDArray[Any]) -> list[_Reply]:
         asked, reply = list(map(tuple, points.tolist())), self._function.call(prime, points)
         rows = list(reply) if _is_row(reply) else None
         if rows is None or len(rows) != len(asked):
@@ -71,7 +71,7 @@ class _CallableBox:
             self._row(prime, p, lambda row=row: row) for p, row in zip(asked, rows, strict=True)
         ]
 
-    def _row(self, prime: int, point: tuple[int, ...], ask: Callable[..., Any]) -> _Row:
+    def _row(self, prime: int, point: tuple[int, ...], ask: Callable[..., Any]) -> _Reply:
         try:
             reply = ask()
             if reply is None:

@@ -61,6 +61,27 @@ def solve(**given: Any) -> None:
     _reconstruct(system=True, **given)
 
 
+@click.command()
+@click.argument("project")
+@flags.system
+@flags.equations
+@flags.reading
+@flags.reconstruction
+def reduce(project: str, **given: Any) -> None:
+    """Reduce the Feynman integrals of a Kira project to masters.
+
+    PROJECT is a folder with config/integralfamilies.yaml, config/kinematics.yaml and jobs.yaml,
+    or another job file in such a folder. The identities are generated here, and solved as by
+    solve. --targets, --amplitude and --masters override the job, which may then be missing.
+
+    \b
+    Examples:
+      scalingrec reduce examples/kite -o table.m
+      scalingrec reduce PROJECT --amplitude amp.m --insert masters.m --series eps 0
+    """
+    _reconstruct(sources=(project,), project=True, **given)
+
+
 def _reconstruct(output: Path | None, quiet: bool, **given: Any) -> None:
     from scalingrec.cli.terminal import Terminal
     from scalingrec.job import reconstruction
@@ -193,4 +214,4 @@ def _print(lines: Iterable[str]) -> None:
     emit(f"{line}\n" for line in lines)
 
 
-ALL = reconstruct, solve, degrees, evaluate, check, status, rewind
+ALL = reconstruct, solve, reduce, degrees, evaluate, check, status, rewind

@@ -96,6 +96,15 @@ any_input = _group(
         "format, for several files, and with the next four options.",
     ),
     system,
+    _flag(
+        "--project",
+        help="Read the input as a Kira project, as reduce does. This is the default for a folder "
+        "with config/integralfamilies.yaml and no equations.",
+    ),
+)
+
+equations = _option(
+    "--equations", metavar="FILE", type=PATH, help="Write the selected identities in Kira's format."
 )
 
 evaluator = _group(

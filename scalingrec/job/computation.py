@@ -3,26 +3,30 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from scalingrec import syntax
 from scalingrec.errors import InputError
 from scalingrec.job.reporter import Reporter
 from scalingrec.job.settings import Input, Settings, Text
+from scalingrec.job.solving import is_system, project_of, solved
 from scalingrec.memo import Memo
 from scalingrec.reference import Element, RandomPoint
 from scalingrec.syntax.reading.composition import Composition, outside
 from scalingrec.syntax.reading.copying import Remainder
 from scalingrec.syntax.reading.document import collector_paused
-from scalingrec.syntax.reading.inserts import key_of, sources_in
+from scalingrec.syntax.reading.inserts import sources_in
 from scalingrec.syntax.source import TEXT, Source, load
 from scalingrec.tape.linking import linked
 from scalingrec.tape.lowering import Builder
 from scalingrec.tape.program import Program
 from scalingrec.tape.schedule import ValueNumbers
+
+if TYPE_CHECKING:
+    from scalingrec.families.project.loading import Project
 
 Reference = Callable[[RandomPoint], list[Element]]  # evaluates an input with no tape
 
@@ -39,37 +43,55 @@ class Computation:
     facts: dict[str, Any] = field(default_factory=dict)  # for --stats
     memo: Memo = field(default_factory=Memo)
     remainders: Mapping[str, Remainder] = field(default_factory=dict)
+    implied: tuple[str, ...] = ()  # the substitutions of a Kira project
 
 
 def load_computation(settings: Settings, reporter: Reporter) -> Computation:
     if settings.inputs().count("-") > 1:
         raise InputError("only one file can be standard input")
+    project = project_of(settings, series_variable(settings))
+    if project is None:
+        return _composed(settings, None, reporter, reporter.note)
+    unasked = tuple(f"--set: {text.partition('=')[0]} " for text in project.implied)
+
+    def note(text: str) -> None:
+        if not text.startswith(unasked):
+            reporter.note(text)
+
+    for text in project.notes:
+        note(text)
+    substitutions = (*settings.substitutions, *project.implied)
+    settings = replace(settings, system=True, substitutions=substitutions)
+    return replace(_composed(settings, project, reporter, note), implied=tuple(project.implied))
+
+
+def _composed(
+    settings: Settings, project: Project | None, reporter: Reporter, note: Callable[[str], None]
+) -> Computation:
     notes: list[str] = []
-    is_system, inner = _is_system(settings), None
-    if not (settings.insert or settings.amplitude or (settings.series and not is_system)):
-        if is_system:
-            return _system(settings, reporter, reporter.note)
+    has_system, inner = is_system(settings), None
+    if not (settings.insert or settings.amplitude or (settings.series and not has_system)):
+        if has_system:
+            return _system(settings, project, reporter, note)
         document = read_document(settings.sources[0], settings.variables, settings.substitutions)
         remainders: Mapping[str, Remainder] = {}
     else:
         with collector_paused():
-            main = settings.amplitude if is_system else settings.sources[0]
+            main = settings.amplitude if has_system else settings.sources[0]
             reading = settings.variables, settings.substitutions, series_variable(settings)
             whole = Composition(None if main is None else _source(main), *reading)
-        if is_system:
-            inner = _system(settings, reporter, notes.append, whole.terms() if main else None)
+        if has_system:
+            terms = whole.terms() if main else None
+            inner = _system(settings, project, reporter, notes.append, terms)
             whole.reduce(inner.layout, inner.variables, is_input=main is None)
         with collector_paused():
             for table in settings.insert:
                 whole.insert([_source(table)] if isinstance(table, Text) else sources_in(table))
-            document, remainders = (
-                whole.document(),
-                whole.remainders,
-            )
+            document, remainders = whole.document(), whole.remainders
     # A name that --set gives a value need occur in only one of the inputs.
     for text, count in Counter(notes + document.notes).items():
         if not text.startswith("--set:") or count == 1 + bool(inner):
-            reporter.note(text)
+            note(text)
     return replace(_lowered(document, inner), remainders=remainders)
 
 
@@ -107,58 +129,15 @@ def _lowered(document: syntax.Document, inner: Computation | None) -> Computatio
     return Computation(*whole, inner.facts, inner.memo)
 
 
-def _is_system(settings: Settings) -> bool:
-    if settings.system is not None:
-        if settings.amplitude and not settings.system:
-            raise InputError("--amplitude needs a system; give a table of rules with --insert")
-        return settings.system
-    first, *others = settings.sources
-    named = settings.targets or settings.order or settings.masters or settings.amplitude
-    return bool(named or others) or (isinstance(first, str) and syntax.is_kira_system(first))
-
-
 def _system(
     settings: Settings,
+    project: Project | None,
     reporter: Reporter,
     note: Callable[[str], None],
     amplitude: Sequence[str] | None = None,
 ) -> Computation:
-    """The rules for the targets, or for the unknowns among the terms of an ``amplitude``."""
-    from scalingrec.systems import reduce_system
-
-    lists = settings.targets, settings.order, settings.masters
-    targets, order, masters = (None if given is None else _integrals(given) for given in lists)
-    if targets == []:
-        raise InputError(f"{settings.targets}: no targets are listed")
-    first, reading = settings.sources[0], (settings.variables, settings.substitutions)
-    if isinstance(first, Text):
-        equations = syntax.parse_equations(first.text, *reading)
-    else:
-        equations = syntax.read_equations(map(str, settings.sources), *reading)
-    for text in equations.notes:
-        note(text)
-    if amplitude is not None and not (targets := list(_unknowns(amplitude, equations))):
-        raise InputError(f"{settings.amplitude}: none of its integrals occurs in the system")
-    reporter.begin("eliminating")
     memo = Memo(settings.state)
-    reduction = reduce_system(equations, targets, order or (), masters or (), settings.seed, memo)
-    for text in reduction.summary():
-        reporter.tell(text)
-    for text in reduction.notes:
-        if amplitude is None or not text.startswith("targets"):  # a note on the whole names those
-            note(text)
+    equations, reduction = solved(settings, project, amplitude, memo, reporter, note)
     layout = syntax.rules_layout(reduction.rules, equations.origin)
     whole = reduction.program, reduction.values, equations.variables, layout, reduction.reference
     return Computation(*whole, {"system": reduction.counts}, memo)
-
-
-def _unknowns(terms: Sequence[str], equations: syntax.Equations) -> Iterator[syntax.Unknown]:
-    """Those of the system that these terms stand for."""
-    by_key = {key_of(unknown.text): unknown for unknown in equations.unknowns}
-    return filter(None, (by_key.get(key_of(term)) for term in terms))
-
-
-def _integrals(source: Input) -> list[syntax.Unknown]:
-    if isinstance(source, Text):
-        return syntax.parse_integrals(source.text)
-    return syntax.read_integrals(source)

@@ -63,6 +63,7 @@ def as_series(whole: Computation, settings: Settings, reporter: Reporter) -> Com
         reference,
         facts,
         whole.memo,
+        implied=whole.implied,
     )
 
 

@@ -38,6 +38,7 @@ class Problem:
     witness: Witness | None = None
     memo: Memo = field(default_factory=Memo)
     primes: tuple[int, ...] = ()  # the only ones that its own description allows
+    implied: tuple[str, ...] = ()  # the substitutions of a Kira project
 
     @property
     def is_evaluator(self) -> bool:
@@ -77,14 +78,16 @@ def load_problem(settings: Settings, reporter: Reporter, witnessed: bool = False
         except Unchecked as reason:
             reporter.note(f"the series is not checked against a plain evaluation, as {reason}")
     tape = schedule(whole.program, whole.values)
-    return Problem(tape, whole.variables, whole.layout, whole.facts, witness, whole.memo)
+    parts = whole.variables, whole.layout, whole.facts, witness, whole.memo
+    return Problem(tape, *parts, implied=whole.implied)
 
 
 def read_factors(problem: Problem, settings: Settings) -> tuple[Polynomial, ...]:
     """Reconstruct the expressions of --factors, which factors them at no cost to the user's box."""
     if settings.factors is None:
         return ()
-    document = read_document(settings.factors, problem.variables, settings.substitutions)
+    substitutions = settings.substitutions + problem.implied
+    document = read_document(settings.factors, problem.variables, substitutions)
     box = TapeBox(compile_graph(document.graph, document.outputs, problem.variables))
     functions = reconstruct(box, Options(), Observer())
     distinct = {str(factor): factor for function in functions for factor, _ in function.factors}
@@ -96,6 +99,7 @@ def _evaluator_problem(settings: Settings) -> Problem:
         raise InputError("--set needs an expression to substitute in, and an evaluator has none")
     if (
         settings.system
+        or settings.project
         or settings.targets
         or settings.order
         or settings.masters

@@ -34,6 +34,7 @@ class Settings:
     substitutions: tuple[str, ...] = ()
 
     system: bool | None = None  # None: tell from the input
+    project: bool = False  # False: likewise, unless `system` is given
     targets: Input | None = None
     order: Input | None = None
     masters: Input | None = None
@@ -71,6 +72,7 @@ class Settings:
     apart: str | None = None
     partial: Path | None = None
     stats: Path | None = None
+    equations: Path | None = None
 
     def __post_init__(self) -> None:
         if self.offline and self.state is None:
@@ -81,7 +83,9 @@ class Settings:
             raise InputError(f"give {self.sources[0]} or --command, not both")
         written = [path.absolute() for path in self.written() if path != STANDARD_OUTPUT]
         if len(set(written)) < len(written):
-            raise InputError("-o, --partial and --stats must name different files")
+            raise InputError("-o, --partial, --stats and --equations must name different files")
+        if self.equations == self.output == STANDARD_OUTPUT:
+            raise InputError("--equations and the result cannot both go to standard output")
         if self.amplitude and self.targets:
             raise InputError("give --amplitude or --targets, not both")
         if self.series and self.apart == self.series[0]:
@@ -89,7 +93,7 @@ class Settings:
         if self.series and abs(self.series[1]) > _HIGHEST_ORDER:
             raise InputError(f"--series: the order is at most {_HIGHEST_ORDER:,}, with either sign")
         inputs = set(map(os.path.realpath, self.inputs()))
-        for path in self.partial, self.stats:  # -o may simplify a file in place
+        for path in self.partial, self.stats, self.equations:  # -o may simplify a file in place
             if path and path.is_file() and os.path.realpath(path) in inputs:
                 raise InputError(f"{path} is an input, and would be overwritten")
         self.options()
@@ -115,7 +119,7 @@ class Settings:
         return [name for name in (*self.sources, *lists, *self.insert) if isinstance(name, str)]
 
     def written(self) -> list[Path]:
-        return [path for path in (self.output, self.partial, self.stats) if path]
+        return [path for path in (self.output, self.partial, self.stats, self.equations) if path]
 
     def options(self) -> Options:
         return Options(

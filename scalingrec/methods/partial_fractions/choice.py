@@ -18,7 +18,7 @@ from scalingrec.field.prime_field import Field
 from scalingrec.field.univariates import Univariates
 from scalingrec.methods.factor import Factor
 from scalingrec.methods.partial_fractions.pieces import Pieces, poles_in
-from scalingrec.methods.partial_fractions.planes import Pair, Planes
+from scalingrec.methods.partial_fractions.planes import PlaneKey, Planes
 from scalingrec.methods.probing.track import Task
 from scalingrec.methods.survey.profiles import TOP
 
@@ -33,10 +33,10 @@ class Choice(NamedTuple):
     share: float  # of the hardest output's terms, that the pieces of any are likely to have
 
 
-def first_plane(factors: Mapping[Factor, int]) -> Pair | None:
+def first_plane(factors: Mapping[Factor, int]) -> PlaneKey | None:
     """The two variables in whose plane the most poles meet, if any do."""
     poles = {factor: -k for factor, k in factors.items() if k < 0}
-    meetings: Counter[Pair] = Counter()
+    meetings: Counter[PlaneKey] = Counter()
     for (p, j), (q, k) in combinations(poles.items(), 2):
         degrees = list(zip(p.degrees, q.degrees, strict=True))
         for a, b in combinations([v for v, pair in enumerate(degrees) if any(pair)], 2):
@@ -47,7 +47,7 @@ def first_plane(factors: Mapping[Factor, int]) -> Pair | None:
 
 
 def choose_variable(
-    planes: Planes, sizes: Sequence[float], first: Pair, variables: Sequence[int], field: Field
+    planes: Planes, sizes: Sequence[float], first: PlaneKey, variables: Sequence[int], field: Field
 ) -> Task[Choice | None]:
     """``sizes`` are the outputs' bounds. The cost is that of the planes, in two rounds."""
 

@@ -14,7 +14,7 @@ from scalingrec.methods.lift.residues import Lift
 from scalingrec.methods.partial_fractions.choice import choose_variable, first_plane
 from scalingrec.methods.partial_fractions.later_primes import CoreLift, next_numerator
 from scalingrec.methods.partial_fractions.numerators import RIVAL, Numerators
-from scalingrec.methods.partial_fractions.planes import Pair, Planes
+from scalingrec.methods.partial_fractions.planes import PlaneKey, Planes
 from scalingrec.methods.plans import SparsePlan
 from scalingrec.methods.probing.sampling import Sampling
 from scalingrec.methods.probing.track import Task
@@ -45,7 +45,7 @@ class FibrePlan(SparsePlan):
     [745, 1703]
     """
 
-    def __init__(self, profiles: Profiles, first: Pair) -> None:
+    def __init__(self, profiles: Profiles, first: PlaneKey) -> None:
         super().__init__(profiles, homogeneity=True)
         self.undecided, self._first, self._share = True, first, 1.0
         rest = [v for v in self.order if v not in first]

@@ -28,7 +28,7 @@ from scalingrec.methods.probing.track import Task, Track, Wanted
 from scalingrec.methods.survey.profiles import BOTTOM, LINE, TOP, Profiles
 from scalingrec.methods.survey.support import BoundedSupports
 
-Pair = tuple[int, int]  # the variable of the fibres; that of the base's slice, or LINE
+PlaneKey = tuple[int, int]  # the variable of the fibres; that of the base's slice, or LINE
 
 _FITS = 3  # tries for a piece, each on twice the points of the last. A longer piece saves nothing.
 
@@ -57,13 +57,13 @@ class Planes:
         self.outputs, self.degrees = profiles.outputs[rows], profiles.degrees[rows, TOP]
         self.factors = [dict(profiles.factors[row]) for row in rows.tolist()]
         self._totals = profiles.total_degrees()[rows, TOP]
-        self._found: dict[Pair, Vector] = {}
+        self._found: dict[PlaneKey, Vector] = {}
         self.sound: Mask = np.ones(len(rows), np.bool_)
 
-    def __contains__(self, pair: Pair) -> bool:
+    def __contains__(self, pair: PlaneKey) -> bool:
         return _as_probed(pair) in self._found
 
-    def __getitem__(self, pair: Pair) -> Vector:
+    def __getitem__(self, pair: PlaneKey) -> Vector:
         if pair not in self._found:
             m, other = self._field.m, self._found[pair[1], pair[0]].transpose(0, 2, 1)
             new, old = (
@@ -75,7 +75,7 @@ class Planes:
             self._found[pair] = scaled.reshape(other.shape)
         return self._found[pair]
 
-    def skeleton(self, pair: Pair) -> Skeleton:
+    def skeleton(self, pair: PlaneKey) -> Skeleton:
         """The outputs on a plane, for sparse interpolation to go on from."""
         sampling, m, plane = self._sampling, self._field.m, self[pair]
         sides = np.zeros((len(plane), 2, *plane.shape[1:]), np.uint64)
@@ -88,7 +88,7 @@ class Planes:
         starts = starts_of(np.count_nonzero(sides, axis=(2, 3)).ravel())
         return Skeleton(starts, exponents, values, monomials(exponents, sampling.ratios, m))
 
-    def probe(self, pairs: Sequence[Pair]) -> Task[None]:
+    def probe(self, pairs: Sequence[PlaneKey]) -> Task[None]:
         work = []
         for pair in dict.fromkeys(_as_probed(pair) for pair in pairs if pair not in self):
             possible = self._possible(pair)
@@ -151,7 +151,7 @@ class Planes:
         kept &= good[pieces.owner]
         return pieces.only(kept), {track: trace.at(kept) for track, trace in traces.items()}
 
-    def _base(self, pair: Pair) -> Track:
+    def _base(self, pair: PlaneKey) -> Track:
         return self._sampling.line() if pair[1] == LINE else self._sampling.slice(pair[1])
 
     def _sheet(self, pieces: Pieces, planes: Vector, track: int, count: int) -> Sheet:
@@ -172,7 +172,7 @@ class Planes:
         sheet.track.extend(values.reshape(-1, len(planes)), np.ones(count * width, np.bool_), None)
         return sheet
 
-    def _possible(self, pair: Pair) -> Mask:
+    def _possible(self, pair: PlaneKey) -> Mask:
         """By output, the terms that the survey allows on a plane."""
         variable, other = pair
         first = self._present(variable)
@@ -218,7 +218,7 @@ def profiles_of(
     return profiles, divide(at_anchor[:, TOP].copy(), at_anchor[:, BOTTOM].copy(), field.m)
 
 
-def _as_probed(pair: Pair) -> Pair:
+def _as_probed(pair: PlaneKey) -> PlaneKey:
     """The plane of two variables is the same whichever of them varies along the fibres."""
     return pair if pair[1] == LINE else (min(pair), max(pair))
 

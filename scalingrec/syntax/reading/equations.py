@@ -296,15 +296,15 @@ def _linear_terms(
 
 def read_integrals(path: FileName) -> list[Unknown]:
     """Read a list of integrals or weights: in braces, or one a line."""
-    return _integrals(load(path))
+    return integrals_in(load(path))
 
 
 def parse_integrals(text: str) -> list[Unknown]:
     """Read a list of integrals from a text. See `read_integrals`."""
-    return _integrals(Source(text, TEXT))
+    return integrals_in(Source(text, TEXT))
 
 
-def _integrals(source: Source) -> list[Unknown]:
+def integrals_in(source: Source) -> list[Unknown]:
     dialect = clean(source)
     # Kira follows each master with its sector, after a `#`; `clean` took those that stand apart.
     source.blank("#.*")

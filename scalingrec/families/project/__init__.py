@@ -1,0 +1,1 @@
+"""A Kira project, read as its owner keeps it."""

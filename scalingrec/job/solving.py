@@ -1,0 +1,155 @@
+"""A system, read from files or generated from a Kira project, and its reduction."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+from scalingrec import syntax
+from scalingrec.errors import InputError
+from scalingrec.job.output import emit
+from scalingrec.job.reporter import Reporter
+from scalingrec.job.settings import Input, Settings, Text
+from scalingrec.memo import Memo
+from scalingrec.syntax.reading.inserts import family_of, key_of
+
+if TYPE_CHECKING:
+    from scalingrec.families.project.loading import Project
+    from scalingrec.systems import Reduction
+
+Named = list[syntax.Unknown]
+
+
+class _Posed(NamedTuple):
+    equations: syntax.Equations
+    targets: Named | None
+    order: Named | None
+    masters: Named | None
+
+
+def is_system(settings: Settings) -> bool:
+    if settings.system is not None:
+        if settings.amplitude and not settings.system:
+            raise InputError("--amplitude needs a system; give a table of rules with --insert")
+        return settings.system
+    first, *others = settings.sources
+    named = settings.targets or settings.order or settings.masters or settings.amplitude
+    return bool(named or others) or (isinstance(first, str) and syntax.is_kira_system(first))
+
+
+def project_of(settings: Settings, series: str | None) -> Project | None:
+    """Unless the settings say which it is, a folder with equations in it is no project."""
+    first, *others = settings.sources
+    if not settings.project:
+        if settings.system is not None or others or isinstance(first, Text):
+            return None
+        if not os.path.isfile(os.path.join(first, "config", "integralfamilies.yaml")):
+            return None
+        with suppress(OSError):
+            if any(
+                path.is_file() and syntax.is_kira_system(path) for path in Path(first).iterdir()
+            ):
+                return None
+    elif others or isinstance(first, Text) or settings.system is False:
+        raise InputError("a project is one folder, or a job file in it")
+    from scalingrec.families.project.loading import Project
+
+    return Project(Path(str(first)), settings.substitutions, series)
+
+
+def solved(
+    settings: Settings,
+    project: Project | None,
+    amplitude: Sequence[str] | None,
+    memo: Memo,
+    reporter: Reporter,
+    note: Callable[[str], None],
+) -> tuple[syntax.Equations, Reduction]:
+    """The rules for the targets, or for the unknowns among the terms of an ``amplitude``."""
+    from scalingrec.systems import reduce_system
+
+    lists = settings.targets, settings.order, settings.masters
+    targets, order, masters = (None if given is None else _integrals(given) for given in lists)
+    if targets == []:
+        raise InputError(f"{settings.targets}: no targets are listed")
+    counts: dict[str, int] = {}
+    if project:
+        given = targets, order, masters
+        (equations, targets, order, masters), counts = _generated(
+            settings, project, amplitude, given, memo, reporter
+        )
+    else:
+        equations = _read(settings)
+    for text in equations.notes:
+        note(text)
+    if amplitude is not None and not (targets := list(_unknowns(amplitude, equations))):
+        raise InputError(f"{settings.amplitude}: none of its integrals occurs in the system")
+    reporter.begin("eliminating")
+    reduction = reduce_system(equations, targets, order or (), masters or (), settings.seed, memo)
+    reduction.counts.update(counts)
+    for text in reduction.summary():
+        reporter.tell(text)
+    for text in reduction.notes:
+        if not text.startswith("targets"):
+            note(text)
+        elif project:  # they have passed for masters
+            reporter.tell(text.replace("stay unreduced", "are masters"))
+        elif amplitude is None:  # or else a note on the whole names them
+            note(text)
+    return equations, reduction
+
+
+def _read(settings: Settings) -> syntax.Equations:
+    first, reading = settings.sources[0], (settings.variables, settings.substitutions)
+    if isinstance(first, Text):
+        return syntax.parse_equations(first.text, *reading)
+    return syntax.read_equations(map(str, settings.sources), *reading)
+
+
+def _generated(
+    settings: Settings,
+    project: Project,
+    amplitude: Sequence[str] | None,
+    given: Sequence[Named | None],
+    memo: Memo,
+    reporter: Reporter,
+) -> tuple[_Posed, dict[str, int]]:
+    from scalingrec.families.assembly import Assembly
+    from scalingrec.families.demand import Demand, Listing
+
+    targets, order, masters = (
+        None if own is None else Listing([unknown.text for unknown in own], source)
+        for own, source in zip(
+            given, (settings.targets, settings.order, settings.masters), strict=True
+        )
+    )
+    if amplitude is not None:
+        terms = [term for term in amplitude if (family_of(term) or [""])[0] in project.families]
+        if not terms:
+            raise InputError(
+                f"{settings.amplitude}: none of its integrals is of the project's families"
+            )
+        targets = Listing(terms, settings.amplitude)
+    reporter.begin("generating identities")
+    demand = Demand(project, targets, order, masters)
+    assembly = Assembly(project, demand, settings.seed, memo, reporter.tell)
+    reporter.tell("seeds: {seeds:,}; identities: {generated:,}".format_map(assembly.counts))
+    equations = assembly.equations(settings.variables)
+    if settings.equations:
+        emit(assembly.text(), settings.equations)
+    return _Posed(equations, assembly.targets, assembly.order, assembly.masters), assembly.counts
+
+
+def _unknowns(terms: Sequence[str], equations: syntax.Equations) -> Iterator[syntax.Unknown]:
+    """Those of the system that these terms stand for."""
+    by_key = {key_of(unknown.text): unknown for unknown in equations.unknowns}
+    return filter(None, (by_key.get(key_of(term)) for term in terms))
+
+
+def _integrals(source: Input) -> Named:
+    if isinstance(source, Text):
+        return syntax.parse_integrals(source.text)
+    return syntax.read_integrals(source)

@@ -1,0 +1,57 @@
+"""Public Kira projects, against Kira's own values and against fresh identities."""
+
+import re
+
+import pytest
+from feynman import Oracle, integral, symmetries_in, table_at
+
+import scalingrec
+from scalingrec.syntax import read_integrals
+
+
+def test_a_users_project_gives_kiras_masters_and_values(data):
+    project = data / "projects" / "doublebox-masses"
+    names, *points = (line.split() for line in (project / "numerics").read_text().splitlines()[1:])
+    results = project / "results" / "DB"
+    values = dict(zip(names, map(int, points[0]), strict=True))
+    assert len({m for rule in table_at(project, values).values() for m in rule}) == 31
+
+    text = re.sub(r"\s", "", (results / "numerics_2147483647_0.m").read_text())
+    blocks = re.split(r"\{\{([\d,]+)\},\{", text)[1:]
+    assert len(blocks) == 2 * len(points)
+    for point, block in zip(blocks[::2], blocks[1::2], strict=True):
+        theirs = {}
+        for name, number in re.findall(r"\{(DB\[[-\d,]+\]),(\d*)", block):
+            if number:
+                theirs[next(reversed(theirs))][integral(name.replace(",", ", "))] = int(number)
+            else:
+                theirs[integral(name.replace(",", ", "))] = {}
+        values = dict(zip(names, map(int, point.split(",")), strict=True))
+        ours = table_at(project, values, 2**31 - 1, masters=str(results / "masters"))
+        assert {target: rule for target, rule in ours.items() if rule} == theirs  # it omits zeros
+
+
+def test_light_by_light_in_one_command(data):
+    project = data / "projects" / "light-by-light"
+    given = {"amplitude": data / "tables" / "unreduced_amplitude.m", "series": ("eps", 0)}
+    with pytest.warns(scalingrec.ScalingrecWarning, match=r"taken as d=4-2\*eps"):
+        result = scalingrec.reduce(project, insert=project / "masters.m", **given)
+    assert scalingrec.check(str(result).removesuffix(" + O[eps]^1"), project / "finite.m")
+
+
+@pytest.mark.parametrize("name", ["box1l", "diamond2l", "tth2l_b16", "xbox2l2m"])
+def test_a_benchmark_obeys_fresh_identities_and_needs_no_other_masters(data, name, tmp_path):
+    oracle = Oracle(project := data / "projects" / name)
+    table = table_at(project, oracle.values, equations=tmp_path / "system.kira")
+    n_relations, broken = oracle.violations(table)
+    assert n_relations > 0.9 * len(table) and not broken
+    pairs = list(symmetries_in(tmp_path / "system.kira"))
+    assert pairs and all(oracle.are_equal(*pair) for pair in pairs[:: len(pairs) // 50 + 1])
+    if preferred := {integral(u.text) for u in read_integrals(project / "preferred-masters")}:
+        assert {master for rule in table.values() for master in rule} == preferred
+
+
+def test_the_probes_of_a_benchmark(data):
+    assert scalingrec.reduce(data / "projects" / "diamond2l").probes == pytest.approx(
+        2072, rel=0.05
+    )
