@@ -31,33 +31,24 @@ class Assembly:
         self, project: Project, demand: Demand, seed: int, memo: Memo, tell: Callable[[str], None]
     ) -> None:
         self._project, self._demand, notation = project, demand, demand.notation
-        simplest = np.concatenate([demand.masters, demand.order[::-1]])
-        selector = Selector(notation.families, demand.tops, simplest, seed)
+        selector = Selector(notation.families, demand.tops, seed)
         targets, self._functions = demand.targets(selector.sectors), selector.functions
         wanted = np.concatenate([targets, demand.masters])
-        select = partial(selector.select, wanted, demand.seeded, tell)
-        facts = [
-            (f.name, f.loops, f.cut, sorted(f.zero_sectors), f.propagators)
-            for f in notation.families
-        ]
-        given = (
-            self._functions,
-            facts,
-            demand.tops,
-            demand.seeded,
-            wanted.tolist(),
-            simplest.tolist(),
-        )
-        key = sha256(repr(given).encode()).hexdigest()
-        self._selected = memo.recall("selection", key, select, Selected.packed, Selected.unpacked)
-        self.counts = dict(zip(COUNTS, self._selected.counts.tolist(), strict=True))
-        self.targets, self.order, self.masters = (
+        simplest = np.concatenate([demand.masters, demand.order[::-1]])
+        facts = [(f.loops, f.cut, sorted(f.zero_sectors), f.propagators) for f in notation.families]
+        digest = sha256(repr([self._functions, facts, demand.tops, demand.seeded]).encode())
+        digest.update(repr([wanted.tolist(), simplest.tolist()]).encode())
+        select = partial(selector.select, wanted, simplest, demand.seeded, tell)
+        ways = select, Selected.packed, Selected.unpacked
+        self._system, chosen, counts = memo.recall("selection", digest.hexdigest(), *ways)
+        self.counts = dict(zip(COUNTS, counts.tolist(), strict=True))
+        self.targets, self.order, self.masters, self.chosen = (
             notation.unknowns(rows, demand.model)
-            for rows in (targets, demand.order, demand.masters)
+            for rows in (targets, demand.order, demand.masters, chosen)
         )
 
     def equations(self, variables: Sequence[str] | None) -> Equations:
-        formulas, (matrix, integrals, coefficients, _) = self._project.formulas, self._selected
+        formulas, (matrix, coefficients, integrals, *_) = self._project.formulas, self._system
         graph, dialect = formulas.expressions.graph, Dialect()
         dialect.without_built_ins()
         used = {formulas.names[k] for function in self._functions for k in function.symbols()}
@@ -90,7 +81,7 @@ class Assembly:
 
     def text(self) -> Iterator[str]:
         """The simplest equation comes first, and in each the hardest integral."""
-        formulas, (matrix, integrals, coefficients, _) = self._project.formulas, self._selected
+        formulas, (matrix, coefficients, integrals, *_) = self._project.formulas, self._system
         zero, names = formulas.one * 0, list(map(unquoted, formulas.names))
         sums = (sum((self._functions[f] * n for f, n in own), zero) for own in coefficients)
         factors = [re.sub(r"x(\d+)", lambda x: names[int(x[1])], repr(total)) for total in sums]

@@ -57,7 +57,7 @@ class Demand:
         self.tops: list[Sector] = sorted({*self.seeded, *self._numbered(declared), *own})
 
     def targets(self, sectors: Sectors) -> Integrals:
-        """A extent of the job leaves out the sectors that vanish."""
+        """An extent of the job leaves out the sectors that vanish."""
         parts = [
             self.notation.extent(
                 part, sorted(sectors.below(self._numbered([part[:2]]))), self._name

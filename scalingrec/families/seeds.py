@@ -35,8 +35,11 @@ class Seeds:
         A line fewer needs a rank less, since the terms of higher rank cancel there. A sector that
         stands for another needs that one's dots.
         """
-        waiting = [((number, bits), dots, max(rank, 1)) for number, bits, dots, rank in wanted]
-        waiting.sort(key=lambda level: level[1:])
+        waiting = [
+            ((number, bits), dots, max(rank, 1))
+            for number, bits, dots, rank in {*map(tuple, wanted)}
+        ]
+        waiting.sort(key=lambda level: (*level[1:], level[0]))
         is_wider = False
         while waiting:
             sector, dots, rank = waiting.pop()

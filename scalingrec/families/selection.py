@@ -1,4 +1,4 @@
-"""Choose the seeds for some targets, and keep the equations that reduce them.
+"""Choose the seeds and the masters for some targets, and keep the equations that reduce them.
 
 The seeds start as the targets' own. A solve at a random point then gives the masters, and each is
 tested. One that lies outside the seeds is spurious. So is one that reduces on its sector's maximal
@@ -9,92 +9,108 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Sequence
-from itertools import count, pairwise
+from itertools import count
 from math import comb
-from random import Random
 from typing import NamedTuple
 
 import numpy as np
 
 from scalingrec.errors import CapacityError
-from scalingrec.families.exact import Exact
-from scalingrec.families.generation import Generated, Generator, IntegerSum
-from scalingrec.families.integrals import Integrals, distinct, levels
+from scalingrec.families.basis import CANDIDATES, better_masters, candidates
+from scalingrec.families.generation import Generated, Generator, by_sector
+from scalingrec.families.integrals import Integrals, levels
+from scalingrec.families.numerics import Numerics
 from scalingrec.families.project.family import Family
 from scalingrec.families.sectors import Sector, Sectors
 from scalingrec.families.seeds import Seeds
-from scalingrec.field.primes import random_prime
-from scalingrec.field.ragged import starts_of
 from scalingrec.memo import Packed
 from scalingrec.phrases import counted
 from scalingrec.systems.elimination import Elimination
-from scalingrec.systems.matrix import Matrix, Positions
+from scalingrec.systems.matrix import Positions
 
 MOST_SEEDS = 2_000_000  # each takes some 10 kB while its equations are solved
 COUNTS = "seeds", "generated", "widenings"
-Level = Sequence[int]  # a family, a sector, dots and a rank
 
 
 class Selected(NamedTuple):
-    """Column ``k + 1`` of the matrix is ``integrals[k]``. They include all that are wanted."""
-
-    matrix: Matrix
-    integrals: Integrals
-    coefficients: list[IntegerSum]
+    system: Generated  # just the equations that are needed
+    chosen: Integrals  # masters that are better than the simplest ones
     counts: Positions  # as `COUNTS` names them
 
     def packed(self) -> Packed:
-        starts = starts_of(np.array(list(map(len, self.coefficients))))
-        pairs = np.array([pair for own in self.coefficients for pair in own])
-        return [*self.matrix[1:], self.integrals, starts, pairs, self.counts]
+        return [self.chosen, self.counts, *self.system.packed()]
 
     @classmethod
     def unpacked(cls, arrays: Packed) -> Selected:
-        *matrix, integrals, starts, pairs, counts = arrays
-        sums = [tuple(map(tuple, pairs[a:b].tolist())) for a, b in pairwise(starts.tolist())]
-        return cls(Matrix(len(integrals) + 1, *matrix), integrals, sums, counts)
+        return cls(Generated.unpacked(arrays[2:]), *arrays[:2])
 
 
 class Selector:
-    """All sectors in use lie below the ``tops``. The ``listed`` integrals are the simplest."""
+    """All sectors in use lie below the ``tops``."""
 
-    def __init__(
-        self, families: Sequence[Family], tops: Sequence[Sector], listed: Integrals, seed: int
-    ) -> None:
-        random = Random(f"seeds {seed}")
-        self._prime = random_prime(63, random)
-        self._point = [random.randrange(self._prime) for _ in families[0].kinematics.formulas.names]
-        self._sizes = [family.size for family in families]
-        self.sectors = Sectors(families, tops, self._residue, self._prime)
-        self._generator = Generator(families, self.sectors, listed)
+    def __init__(self, families: Sequence[Family], tops: Sequence[Sector], seed: int) -> None:
+        formulas = families[0].kinematics.formulas
+        self._numerics = numerics = Numerics(len(formulas.names), seed)
+        self._sizes, self._dimension = [f.size for f in families], formulas.dimension.symbols()
+        self.sectors = Sectors(families, tops, numerics.residue, numerics.prime)
+        self._generator = Generator(families, self.sectors)
         self.functions = list(self._generator.functions)
+        self._residues = dict(enumerate(map(numerics.residue, self.functions)))
 
     def select(
-        self, wanted: Integrals, further: Sequence[Sector], tell: Callable[[str], None]
+        self,
+        wanted: Integrals,
+        listed: Integrals,
+        further: Sequence[Sector],
+        tell: Callable[[str], None],
     ) -> Selected:
-        """The ``further`` sectors get a few seeds too, since they may relate those below them."""
-        seeds = Seeds(self.sectors, self._sizes)
-        seeds.widen([*distinct(levels(wanted))[0].tolist(), *((*s, 0, 0) for s in further)])
-        for widenings in count():
-            size, system = len(seeds), self._equations(seeds, wanted)
-            solution, order = self._solved(system)
+        """The ``listed`` integrals are the simplest, in their order.
+
+        The ``further`` sectors get a few seeds too, since they may relate those below them.
+        """
+        seeds, chosen, widenings = Seeds(self.sectors, self._sizes), None, 0
+        seeds.widen([*levels(wanted).tolist(), *((*sector, 0, 0) for sector in further)])
+        while True:
+            size, system = len(seeds), self._equations(seeds, wanted, listed)
+            solution = self._solved(system)
             columns = np.union1d(solution.columns, system.wanted[~solution.pivots[system.wanted]])
             masters = system.integrals[columns - 1]
             unlisted = masters[columns > system.n_listed]
+            counts = np.array([size, system.matrix.n_rows, widenings])
+            system = system.taken(solution.needed_equations())
+            del solution
             wider = [level for level in levels(unlisted).tolist() if not seeds.covers(level)]
             n_spurious, wider = (len(wider), wider) if wider else self._on_cuts(unlisted, masters)
-            if not seeds.widen(wider):
-                counts = np.array([size, system.matrix.n_rows, widenings])
-                return self._compacted(system, order[solution.needed_equations()], counts)
-            tell(
-                f"{n_spurious:,} of {counted(len(masters), 'master')} seemed spurious, so the "
-                f"seeds are widened from {size:,} to {len(seeds):,}"
-            )
-            del system, solution
-        raise AssertionError
+            if seeds.widen(wider):
+                widenings += 1
+                tell(
+                    f"{n_spurious:,} of {counted(len(masters), 'master')} seemed spurious, so the "
+                    f"seeds are widened from {size:,} to {len(seeds):,}"
+                )
+                continue
+            if chosen is None:
+                chosen = self._better(unlisted, masters, wanted)
+                if len(chosen):
+                    tell(
+                        "the simplest masters would mix the dimension with the kinematics, so "
+                        "others are chosen; --masters fixes a basis"
+                    )
+                    # The old masters stay wanted, so that the equations serve any order.
+                    wanted = np.concatenate([wanted, unlisted, chosen])
+                    listed = np.concatenate([listed, chosen])
+                    seeds.widen(levels(chosen).tolist())
+                    continue
+            return Selected(system, chosen, counts)
 
-    def _on_cuts(self, doubted: Integrals, masters: Integrals) -> tuple[int, list[Level]]:
+    def _on_cuts(self, doubted: Integrals, masters: Integrals) -> tuple[int, list[list[int]]]:
         """How many doubted masters reduce on the cuts, and the seeds that it takes."""
+        system = self._equations(self._around(doubted, masters), doubted, masters[:0], on_cut=True)
+        solution = self._solved(system)
+        needed = system.seeds[solution.needed_equations()]
+        return int(solution.pivots[system.wanted].sum()), levels(needed).tolist()
+
+    def _around(self, doubted: Integrals, masters: Integrals) -> Seeds:
+        """Ample seeds for the sectors of the doubted masters, and for equal ones with masters."""
         seeds, found = Seeds(self.sectors, self._sizes), levels(masters).tolist()
         first = {(k, bits): self.sectors.equivalence((k, bits))[0] for k, bits, *_ in found}
         numbers = Counter(first[k, bits] for k, bits, *_ in found)
@@ -102,38 +118,45 @@ class Selector:
         for k, bits, dots, rank in found:
             if (common := first[k, bits]) in tested:
                 # Symmetries relate integrals with no numerator, which must outnumber the masters.
-                enough = next(
-                    n for n in count(1) if comb(bits.bit_count() + n, n) > 2 * numbers[common]
-                )
+                lines = bits.bit_count()
+                enough = next(n for n in count(1) if comb(lines + n, n) > 2 * numbers[common])
                 for sector in (k, bits), common:
                     seeds.add(sector, dots + 1, rank + 1)
                     seeds.add(sector, dots, dots + rank + 1)  # dots give way to numerators
                     seeds.add(sector, enough, 1)
-        system = self._equations(seeds, doubted, on_cut=True)
-        solution, order = self._solved(system)
-        needed = system.seeds[order[solution.needed_equations()]]
-        return int(solution.pivots[system.wanted].sum()), distinct(levels(needed))[0].tolist()
+        return seeds
 
-    def _equations(self, seeds: Seeds, wanted: Integrals, on_cut: bool = False) -> Generated:
+    def _better(self, unlisted: Integrals, masters: Integrals, targets: Integrals) -> Integrals:
+        """Other masters for some of the sectors that have several, none of them listed."""
+        first = Counter(
+            self.sectors.equivalence((k, b))[0] for k, b, *_ in levels(masters).tolist()
+        )
+        groups = {
+            sector: (own, candidates(sector, self._sizes[sector[0]], own.shape[1]))
+            for sector, own in by_sector(unlisted)
+            if first[sector] == len(own) > 1
+        }
+        if not groups:
+            return masters[:0]
+        seeds = self._around(np.concatenate([own for own, _ in groups.values()]), masters)
+        for sector in groups:
+            for dots, rank in CANDIDATES:
+                seeds.add(sector, dots, max(rank, 1))
+        wanted = np.concatenate([rows for pair in groups.values() for rows in pair])
+        system = self._equations(seeds, wanted, masters[:0], on_cut=True)
+        system = system.taken(self._solved(system).needed_equations())
+        sizes = [(len(own), len(others)) for own, others in groups.values()]
+        dots, rank = levels(targets)[:, 2:].max(axis=0)
+        given = self.functions, self._numerics, self._dimension
+        return better_masters(system, sizes, *given, dotted=2 * dots >= max(rank, 1))
+
+    def _equations(
+        self, seeds: Seeds, wanted: Integrals, listed: Integrals, on_cut: bool = False
+    ) -> Generated:
         if (size := len(seeds)) > MOST_SEEDS:
             raise CapacityError(f"the targets need {size:,} seeds, and the limit is {MOST_SEEDS:,}")
-        return self._generator.equations(seeds.integrals(), wanted, on_cut)
+        return self._generator.equations(seeds.integrals(), wanted, listed, on_cut)
 
-    def _solved(self, system: Generated) -> tuple[Elimination, Positions]:
-        """The elimination, and the order in which it took the equations."""
-        residues = list(map(self._residue, self.functions))
-        sums = (sum(residues[f] * n for f, n in own) for own in self._generator.coefficients)
-        numbers = np.array([total % self._prime for total in sums], np.uint64)
-        order = system.matrix.easiest_first()
-        return Elimination(system.matrix.take(order), system.wanted, self._prime, numbers), order
-
-    def _compacted(self, system: Generated, rows: Positions, counts: Positions) -> Selected:
-        matrix, known = system.matrix.take(rows), list(self._generator.coefficients)
-        kept = np.union1d(matrix.columns, system.wanted)
-        used, coefficients = np.unique(matrix.coefficients, return_inverse=True)
-        columns = np.searchsorted(kept, matrix.columns) + 1
-        matrix = Matrix(len(kept) + 1, matrix.starts, columns, coefficients)
-        return Selected(matrix, system.integrals[kept - 1], [known[k] for k in used], counts)
-
-    def _residue(self, function: Exact) -> int:
-        return function.residue(self._point, self._prime)
+    def _solved(self, system: Generated) -> Elimination:
+        numbers = self._numerics.sums(system.coefficients, self._residues)
+        return Elimination(system.matrix, system.wanted, self._numerics.prime, numbers)

@@ -16,6 +16,7 @@ from scalingrec.polynomial import Integers
 
 _BULK_MARGIN = 10  # the margin where so many are small that few of them can be so by chance
 _SAMPLE = 8  # entries from which a common denominator is sought
+_THRIFTY = 3  # so many need a fifth more bits, and an eighth of the time
 # A search costs the square of the modulus's length, so the next waits until that has grown by this.
 SEARCH_GROWTH = 1.1
 
@@ -156,12 +157,12 @@ class Rationals:
         # The ends of a polynomial tend to have the shortest coefficients.
         groups = [places[:_SAMPLE], places[-_SAMPLE:], evenly_spaced(places)]
         if thrifty and len(places) > _SAMPLE:
-            groups = [groups[self._n_images % 2]]
+            groups = [places[:_THRIFTY] if self._n_images % 2 else places[-_THRIFTY:]]
         samples = [
             (self.residues[group] * self._denominator % self.modulus).tolist()
             for group in groups[: 3 if len(places) > _SAMPLE else 1]
         ]
-        for residue in samples[-1]:
+        for residue in samples[-1][: 1 if thrifty else None]:
             fraction = wang(residue, self.modulus)
             if fraction and fraction.denominator > 1:
                 return fraction.denominator

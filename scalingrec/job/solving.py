@@ -6,7 +6,7 @@ import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 from scalingrec import syntax
 from scalingrec.errors import InputError
@@ -17,17 +17,11 @@ from scalingrec.memo import Memo
 from scalingrec.syntax.reading.inserts import family_of, key_of
 
 if TYPE_CHECKING:
+    from scalingrec.families.assembly import Assembly
     from scalingrec.families.project.loading import Project
     from scalingrec.systems import Reduction
 
 Named = list[syntax.Unknown]
-
-
-class _Posed(NamedTuple):
-    equations: syntax.Equations
-    targets: Named | None
-    order: Named | None
-    masters: Named | None
 
 
 def is_system(settings: Settings) -> bool:
@@ -75,21 +69,22 @@ def solved(
     targets, order, masters = (None if given is None else _integrals(given) for given in lists)
     if targets == []:
         raise InputError(f"{settings.targets}: no targets are listed")
-    counts: dict[str, int] = {}
+    assembly = None
     if project:
-        given = targets, order, masters
-        (equations, targets, order, masters), counts = _generated(
-            settings, project, amplitude, given, memo, reporter
+        assembly = _assembly(
+            settings, project, amplitude, (targets, order, masters), memo, reporter
         )
-    else:
-        equations = _read(settings)
+        targets, order, masters = assembly.targets, assembly.order, assembly.masters
+    equations = assembly.equations(settings.variables) if assembly else _read(settings)
     for text in equations.notes:
         note(text)
     if amplitude is not None and not (targets := list(_unknowns(amplitude, equations))):
         raise InputError(f"{settings.amplitude}: none of its integrals occurs in the system")
     reporter.begin("eliminating")
-    reduction = reduce_system(equations, targets, order or (), masters or (), settings.seed, memo)
-    reduction.counts.update(counts)
+    lists_given = targets, order or (), masters or ()
+    chosen = assembly.chosen if assembly else ()
+    reduction = reduce_system(equations, *lists_given, settings.seed, memo, chosen)
+    reduction.counts.update(assembly.counts if assembly else {})
     for text in reduction.summary():
         reporter.tell(text)
     for text in reduction.notes:
@@ -109,14 +104,14 @@ def _read(settings: Settings) -> syntax.Equations:
     return syntax.read_equations(map(str, settings.sources), *reading)
 
 
-def _generated(
+def _assembly(
     settings: Settings,
     project: Project,
     amplitude: Sequence[str] | None,
     given: Sequence[Named | None],
     memo: Memo,
     reporter: Reporter,
-) -> tuple[_Posed, dict[str, int]]:
+) -> Assembly:
     from scalingrec.families.assembly import Assembly
     from scalingrec.families.demand import Demand, Listing
 
@@ -137,10 +132,9 @@ def _generated(
     demand = Demand(project, targets, order, masters)
     assembly = Assembly(project, demand, settings.seed, memo, reporter.tell)
     reporter.tell("seeds: {seeds:,}; identities: {generated:,}".format_map(assembly.counts))
-    equations = assembly.equations(settings.variables)
     if settings.equations:
         emit(assembly.text(), settings.equations)
-    return _Posed(equations, assembly.targets, assembly.order, assembly.masters), assembly.counts
+    return assembly
 
 
 def _unknowns(terms: Sequence[str], equations: syntax.Equations) -> Iterator[syntax.Unknown]:

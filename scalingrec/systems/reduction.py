@@ -56,9 +56,13 @@ def reduce_system(
     masters: Sequence[Unknown] = (),
     seed: int = 0,
     memo: Memo | None = None,
+    chosen: Sequence[Unknown] = (),
 ) -> Reduction:
-    """Reduce the targets, or all that can be reduced. The result does not depend on the seed."""
-    unknowns = simplest_first(equations.unknowns, order, masters)
+    """Reduce the targets, or all that can be reduced. The result does not depend on the seed.
+
+    The ``chosen`` unknowns are the simplest, in their order, of those that the user did not list.
+    """
+    unknowns = simplest_first(equations.unknowns, [*chosen[::-1], *order], masters)
     width = len(equations.roots)  # columns for each unknown, and for the terms that have none
     column = {unknown: width * index for index, unknown in enumerate(unknowns, CONSTANT + 1)}
 
