@@ -4,9 +4,10 @@
     python examples/benchmark.py examples/func.m
     python examples/benchmark.py FOLDER --repeat 3 --ratracer PATH --json report.json
 
-An INPUT is a file for `scalingrec reconstruct`, a system, or a folder of these. A system is a
-folder with equations in system* or IBP_all.txt, and optionally lists of unknowns in target*,
-order* and masters*, in upper or lower case.
+An INPUT is a file for `scalingrec reconstruct`, a system, a Kira project with a jobs.yaml, or a
+folder of these. A system is a folder with equations in system* or IBP_all.txt, and optionally lists
+of unknowns in target*, order* and masters*, in upper or lower case. For a project, ratracer gets
+the equations that scalingrec has selected, while scalingrec's time includes generating them.
 
 Each run is a whole process with one thread. An untimed run first fills scalingrec's caches.
 Seconds are the median of the timed runs, and memory is the largest peak among them. ratracer's
@@ -16,6 +17,7 @@ The exit status is 1 if any run fails or any result is wrong.
 
 import json
 import os
+import resource
 import shlex
 import statistics
 import subprocess
@@ -36,15 +38,22 @@ from scalingrec.errors import ScalingrecError
 OURS, NARROW, PEER = "scalingrec", "scalingrec without AVX-512", "ratracer"
 SCALINGREC = [sys.executable, "-P", "-m", "scalingrec"]
 ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA")}
+_STACK = 32 << 20
 SUFFIXES = (".m", ".wl", ".txt", ".inc", ".frm", ".tables", ".kira")
 
 # A child's peak memory starts at that of the process that spawns it, even across exec. So a bare
 # interpreter of a few megabytes spawns the command, rather than this one with its parsed inputs.
 LAUNCHER = """
-import os, sys, time
+import os, signal, sys, time
 output_to_log = [(os.POSIX_SPAWN_DUP2, 2, 1)]
 start = time.perf_counter()
-pid = os.posix_spawn(sys.argv[1], sys.argv[1:], os.environ, file_actions=output_to_log)
+pid = os.posix_spawn(sys.argv[2], sys.argv[2:], os.environ, file_actions=output_to_log)
+def give_up(*_):
+    os.kill(pid, signal.SIGKILL)
+    os.waitpid(pid, 0)
+    sys.exit(f"\\n\\n\\nunfinished after {sys.argv[1]} s")
+signal.signal(signal.SIGALRM, give_up)
+signal.alarm(int(sys.argv[1]))
 _, status, usage = os.wait4(pid, 0)
 print(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss)
 sys.exit(status != 0)
@@ -70,6 +79,11 @@ class Case:
     lists: dict[str, Path] | None = None  # of a system, by the names of their options
     substitutions: tuple[str, ...] = ()
     series: tuple[str, int] | None = None
+    is_project: bool = False
+
+    @property
+    def command(self) -> str:
+        return "reduce" if self.is_project else "reconstruct" if self.lists is None else "solve"
 
     @property
     def arguments(self) -> list[str]:
@@ -81,6 +95,9 @@ class Case:
 def find_cases(path: Path) -> Iterator[Case]:
     if not path.is_dir():
         yield Case(path.name, [path])
+        return
+    if (path / "jobs.yaml").is_file():
+        yield Case(f"{path.name}/", [path], is_project=True)
         return
     entries = sorted(entry for entry in path.iterdir() if not entry.name.startswith("."))
 
@@ -98,12 +115,18 @@ def find_cases(path: Path) -> Iterator[Case]:
 
 
 def measure(
-    command: Sequence[str], folder: Path | None = None, settings: dict[str, str] | None = None
+    command: Sequence[str],
+    folder: Path | None = None,
+    settings: dict[str, str] | None = None,
+    patience: int = 0,
 ) -> Usage:
-    """Run a command. If it fails, its last words are the reason."""
+    """Run a command, for at most ``patience`` seconds unless that is 0.
+
+    If it fails, its last words are the reason.
+    """
     with tempfile.TemporaryFile("w+", errors="replace") as log:
         launcher = subprocess.run(
-            [sys.executable, "-I", "-S", "-c", LAUNCHER, *command],
+            [sys.executable, "-I", "-S", "-c", LAUNCHER, str(patience), *command],
             cwd=folder,
             env=os.environ | ONE_THREAD | (settings or {}),
             stdin=subprocess.DEVNULL,
@@ -118,7 +141,7 @@ def measure(
 
 
 def check(result: Path, case: Case) -> None:
-    system = [] if case.lists is None else ["--system"]
+    system = {"reduce": ["--project"], "solve": ["--system"]}.get(case.command, [])
     measure([*SCALINGREC, "check", "--quiet", str(result), *system, *case.arguments])
 
 
@@ -142,12 +165,14 @@ def run_ours(
     folder: Path,
     repeat: int,
     options: list[str],
+    warm_up: bool,
     settings: dict[str, str] | None = None,
 ) -> Record:
     result, stats_file = folder / "result.m", folder / "stats.json"
-    command = [*SCALINGREC, "reconstruct" if case.lists is None else "solve", *case.arguments]
+    command = [*SCALINGREC, case.command, *case.arguments]
     command += ["--jobs=1", "--quiet", f"--stats={stats_file}", "-o", str(result), *options]
-    measure(command, None, settings)
+    if warm_up:
+        measure(command, None, settings)
     runs, stats = [], []
     for _ in range(repeat):
         runs.append(measure(command, None, settings))
@@ -162,14 +187,16 @@ def run_ours(
     }
 
 
-def run_peer(case: Case, folder: Path, repeat: int, executable: Path) -> Record:
-    job = (
-        ratracer.Expressions(case.paths[0], case.substitutions, folder)
-        if case.lists is None
-        else ratracer.System(case.paths, case.lists, case.substitutions, folder)
-    )
+def run_peer(case: Case, folder: Path, repeat: int, executable: Path, patience: int = 0) -> Record:
+    job: ratracer.System | ratracer.Expressions
+    if case.is_project:
+        job = ratracer.exported(case.paths[0], case.substitutions, case.series, folder)
+    elif case.lists is None:
+        job = ratracer.Expressions(case.paths[0], case.substitutions, folder)
+    else:
+        job = ratracer.System(case.paths, case.lists, case.substitutions, folder)
     arguments = [*job.arguments, *ratracer.last_steps(job.variables, case.series)]
-    runs = [measure([str(executable), *arguments], folder) for _ in range(repeat)]
+    runs = [measure([str(executable), *arguments], folder, None, patience) for _ in range(repeat)]
     result = folder / "result.m"
     result.write_text(job.result(), "utf-8")
     check(result, case)
@@ -235,6 +262,10 @@ def table(report: dict[str, dict[str, Record]], tools: Collection[str]) -> Itera
     help="Run this executable of ratracer too, with FireFly's factor and shift scans.",
 )
 @click.option(
+    "--patience", type=click.IntRange(min=0), default=0, help="Stop ratracer after so many seconds."
+)
+@click.option("--warm-up/--no-warm-up", default=True, help="Leave it out if the caches are warm.")
+@click.option(
     "--options",
     default="",
     help="More options for scalingrec's runs, such as '--method scaling'. Not for the check.",
@@ -260,6 +291,8 @@ def main(
     inputs: tuple[Path, ...],
     repeat: int,
     executable: Path | None,
+    patience: int,
+    warm_up: bool,
     options: str,
     substitutions: tuple[str, ...],
     series: tuple[str, int] | None,
@@ -273,12 +306,17 @@ def main(
     names = [case.name for case in cases]
     if twice := sorted({name for name in names if names.count(name) > 1}):
         raise click.UsageError(f"several inputs have the name {', '.join(twice)}")
-    tools = {OURS: partial(run_ours, repeat=repeat, options=shlex.split(options))}
+    tools = {OURS: partial(run_ours, repeat=repeat, options=shlex.split(options), warm_up=warm_up)}
     if narrow:
         tools[NARROW] = partial(tools[OURS], settings=without_avx512())
     if executable:
-        tools[PEER] = partial(run_peer, repeat=repeat, executable=executable.absolute())
+        tools[PEER] = partial(
+            run_peer, repeat=repeat, executable=executable.absolute(), patience=patience
+        )
 
+    # ratracer gets each unknown as an argument, and the room for those is a part of the stack's.
+    most = resource.getrlimit(resource.RLIMIT_STACK)[1]
+    resource.setrlimit(resource.RLIMIT_STACK, (_STACK if most < 0 else min(most, _STACK), most))
     report: dict[str, dict[str, Record]] = {}
     try:
         for case in cases:

@@ -91,6 +91,25 @@ class System:
         return listed(f"{self.unknowns[u]} -> {linear(terms[u])}" for u in self.targets)
 
 
+def exported(
+    project: Path, substitutions: Sequence[str], series: tuple[str, int] | None, folder: Path
+) -> System:
+    """The equations that scalingrec selects for a Kira project, with its targets and masters."""
+    from scalingrec.job.computation import load_computation
+    from scalingrec.job.reporter import Reporter
+    from scalingrec.job.settings import Settings
+
+    path, lists = (
+        folder / "system.kira",
+        {name: folder / f"our_{name}" for name in ("targets", "masters")},
+    )
+    given = Settings((str(project),), None, tuple(substitutions), series=series, equations=path)
+    whole = load_computation(given, Reporter())
+    lists["targets"].write_text("\n".join(rule.left for rule in whole.layout.rules()))
+    lists["masters"].write_text("\n".join(whole.facts["masters"]))
+    return System([path], lists, (), folder)
+
+
 def spell(graph: Graph, roots: Iterable[int], variables: Sequence[str]) -> dict[int, str]:
     """The text of each node, neither expanded nor cancelled, in the variables v0, v1, ...
 

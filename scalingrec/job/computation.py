@@ -140,4 +140,5 @@ def _system(
     equations, reduction = solved(settings, project, amplitude, memo, reporter, note)
     layout = syntax.rules_layout(reduction.rules, equations.origin)
     whole = reduction.program, reduction.values, equations.variables, layout, reduction.reference
-    return Computation(*whole, {"system": reduction.counts}, memo)
+    masters = {"masters": list(map(str, reduction.left[::-1]))} if project else {}
+    return Computation(*whole, {"system": reduction.counts, **masters}, memo)

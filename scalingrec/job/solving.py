@@ -14,6 +14,7 @@ from scalingrec.job.output import emit
 from scalingrec.job.reporter import Reporter
 from scalingrec.job.settings import Input, Settings, Text
 from scalingrec.memo import Memo
+from scalingrec.phrases import listed
 from scalingrec.syntax.reading.inserts import family_of, key_of
 
 if TYPE_CHECKING:
@@ -85,14 +86,14 @@ def solved(
     chosen = assembly.chosen if assembly else ()
     reduction = reduce_system(equations, *lists_given, settings.seed, memo, chosen)
     reduction.counts.update(assembly.counts if assembly else {})
-    for text in reduction.summary():
-        reporter.tell(text)
+    reporter.tell(reduction.summary())
+    if project:  # a target that stays has passed for a master, and the user needs them all
+        reporter.tell(listed("masters", reduction.left, len(reduction.left)))
+    else:
+        reporter.tell(listed("masters", reduction.masters))
     for text in reduction.notes:
-        if not text.startswith("targets"):
-            note(text)
-        elif project:  # they have passed for masters
-            reporter.tell(text.replace("stay unreduced", "are masters"))
-        elif amplitude is None:  # or else a note on the whole names them
+        # For an amplitude, a note on the whole names the targets that stay.
+        if not text.startswith("targets") or not (project or amplitude is not None):
             note(text)
     return equations, reduction
 

@@ -37,16 +37,17 @@ class Reduction:
     values: ValueNumbers
     rules: list[Relation]
     masters: list[Unknown]  # of all rules, hardest first
+    left: list[Unknown]  # those, and the targets that stay unreduced
     counts: dict[str, int]
     notes: list[str]  # on what the user may not expect
     reference: Callable[[RandomPoint], list[Element]]  # these values, found without the program
 
-    def summary(self) -> list[str]:
+    def summary(self) -> str:
         sizes = (
             "equations: {equations:,} ({independent:,} independent, {needed:,} needed); "
             "unknowns: {unknowns:,}; pilot solves: {pilot_solves}; products a probe: {products:,}"
         )
-        return [sizes.format_map(self.counts), listed("masters", self.masters)]
+        return sizes.format_map(self.counts)
 
 
 def reduce_system(
@@ -126,7 +127,9 @@ def reduce_system(
         where = f"{key} {point.description}"
         return memo.recall("witness", where, partial(solve, point), point.packed, point.unpacked)
 
-    return Reduction(recording.program, recording.values, rules, found, counts, notes, reference)
+    left = sorted({*found, *present} - solved, key=column.__getitem__, reverse=True)
+    parts = rules, found, left, counts, notes, reference
+    return Reduction(recording.program, recording.values, *parts)
 
 
 def _matrix(equations: Equations, column: dict[Unknown, int]) -> tuple[Matrix, list[int]]:

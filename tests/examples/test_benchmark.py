@@ -1,5 +1,6 @@
 import importlib
 import json
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -82,6 +83,17 @@ def test_a_folder_with_a_table_a_system_and_a_broken_file(tmp_path, peer):
         assert 0 < ours["rounds"] <= ours["probes"]
         cells = dict(zip(rows[0], row, strict=True))
         assert (cells["Probes"], cells["ratracer probes"]) == (str(ours["probes"]), "3,456")
+
+
+def test_the_peer_gets_a_projects_equations_and_can_be_given_up(benchmark, tmp_path, peer):
+    project = shutil.copytree(EXAMPLES / "kite", tmp_path / "kite")
+    job = (project / "jobs.yaml").read_text()
+    (project / "jobs.yaml").write_text(job.replace("[b11111], r: 7, s: 2, d: 2", "[7], r: 3, s: 0"))
+    [case] = benchmark.find_cases(project)
+    assert benchmark.run_peer(case, tmp_path, 1, peer)["probes"] == 3456
+    assert benchmark.run_ours(case, tmp_path, 1, [], warm_up=False)["stats"]["system"]["seeds"]
+    with pytest.raises(benchmark.Failure, match=r"^unfinished after 1 s$"):
+        benchmark.measure([sys.executable, "-c", "import time; time.sleep(60)"], patience=1)
 
 
 def test_the_lead_without_avx512_has_columns_of_its_own(benchmark):

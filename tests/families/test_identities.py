@@ -148,6 +148,27 @@ def test_too_few_seeds_are_widened_and_that_is_said(tmp_path, capsys):
     )
 
 
+@pytest.mark.parametrize("target", ["G[1,1,2,1,1,0,0,0,0]", "G[1,1,1,1,1,-2,0,-1,0]"])
+def test_no_denominator_mixes_the_dimension_with_the_kinematics(target, tmp_path):
+    """The same equations with the simplest masters do, and both tables are right."""
+
+    def is_mixed(table):
+        bottoms = [sympy.Mul.make_args(sympy.denom(output)) for output in table.to_sympy()]
+        names = [set(map(str, factor.free_symbols)) for own in bottoms for factor in own]
+        return any("d" in own and len(own) > 1 for own in names)
+
+    family = "G", "k l", lines("k l k-l k+p1 l+p3 l+p1+p2 k+p1+p2 l+p1 k+p3", "m m m m m")
+    project, system = write_project(tmp_path / "p", [family], FOUR_POINT), tmp_path / "system.kira"
+    given = {"targets": [target], "substitutions": "t=3"}
+    table = scalingrec.reduce(project, equations=system, **given)
+    plain = scalingrec.solve(system, targets=[target])
+    assert is_mixed(plain) and not is_mixed(table)
+    masters = table.stats["masters"]
+    assert len(masters) == plain.stats["system"]["masters"]
+    assert scalingrec.check(table, system, targets=[target], masters=masters)
+    assert str(scalingrec.reduce(project, masters=masters, **given)).count("G[") == len(masters) + 1
+
+
 def test_sectors_that_are_declared_zero_do_not_leak_into_an_equal_family(tmp_path):
     own = lines("k k-p", "m m")
     write_project(tmp_path, [("A", "k", own, {"zero_sectors": [1, 2]}), ("B", "k", own)], TWO_POINT)

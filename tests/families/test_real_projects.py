@@ -51,6 +51,14 @@ def test_a_benchmark_obeys_fresh_identities_and_needs_no_other_masters(data, nam
         assert {master for rule in table.values() for master in rule} == preferred
 
 
+def test_better_masters_keep_the_hardest_benchmark_cheap(data):
+    """Its two hardest targets."""
+    targets = ["basis[1,1,1,1,1,3,1,0,-2]", "basis[1,1,1,1,1,1,3,-2,0]"]
+    result = scalingrec.reduce(data / "projects" / "box2l", targets=targets)
+    assert len(result.stats["masters"]) == 39
+    assert result.probes == pytest.approx(2500, rel=0.05)
+
+
 def test_the_probes_of_a_benchmark(data):
     assert scalingrec.reduce(data / "projects" / "diamond2l").probes == pytest.approx(
         2072, rel=0.05
