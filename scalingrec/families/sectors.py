@@ -22,7 +22,7 @@ from scalingrec.families.project.family import Family
 from scalingrec.polynomial import exponents_of
 
 Sector = tuple[int, int]  # the number of the family, and its lines as bits
-_CUT, _DECLARED = -1, -2  # as coefficients, these marks differ from all residues
+_CUT, _DECLARED, _NEGATED = -1, -2, -3  # as coefficients, these marks differ from all residues
 
 
 def lines_of(bits: int) -> list[int]:
@@ -108,7 +108,10 @@ class Sectors:
         return *exponents.shape, int(coefficients.sum())
 
     def _canonical(self, sector: Sector) -> tuple[bytes, NDArray[np.int64]]:
-        """Marks keep cut lines apart from others, and likewise what is declared to vanish."""
+        """Marks keep apart cut lines, what is declared to vanish, and lines such as ``m^2 - k^2``.
+
+        Those have another imaginary part than their polynomial says.
+        """
         family, lines = self._families[sector[0]], lines_of(sector[1])
         exponents, coefficients = self._restricted(sector)
         marks = [(1 << line, _CUT) for line in lines_of(family.cut)]
@@ -119,6 +122,12 @@ class Sectors:
                 bits & ~sector[1] or family.cut & ~bits or self._is_scaleless((sector[0], bits))
             )
         ]
+        squares = [
+            (line, family.propagators[line].get((k, k))) for line in lines for k in family.loops
+        ]
+        marks += {
+            (1 << line, _NEGATED) for line, square in squares if square and square.is_negative
+        }
         if marks:
             rows = [[bits >> line & 1 for line in lines] for bits, _ in marks]
             exponents = np.vstack([exponents, rows])

@@ -159,7 +159,7 @@ def test_no_denominator_mixes_the_dimension_with_the_kinematics(target, tmp_path
 
     family = "G", "k l", lines("k l k-l k+p1 l+p3 l+p1+p2 k+p1+p2 l+p1 k+p3", "m m m m m")
     project, system = write_project(tmp_path / "p", [family], FOUR_POINT), tmp_path / "system.kira"
-    given = {"targets": [target], "substitutions": "t=3"}
+    given = {"targets": [target], "substitutions": "m=3"}
     table = scalingrec.reduce(project, equations=system, **given)
     plain = scalingrec.solve(system, targets=[target])
     assert is_mixed(plain) and not is_mixed(table)
@@ -167,6 +167,19 @@ def test_no_denominator_mixes_the_dimension_with_the_kinematics(target, tmp_path
     assert len(masters) == plain.stats["system"]["masters"]
     assert scalingrec.check(table, system, targets=[target], masters=masters)
     assert str(scalingrec.reduce(project, masters=masters, **given)).count("G[") == len(masters) + 1
+
+
+def test_integrals_that_differ_by_a_phase_are_not_equated(tmp_path):
+    """The two sunrises have the same U + F."""
+    given = kinematics("p q", "s", ("p", "p", "s"), ("q", "q", "-s"), ("p", "q", 0))
+    left, right = ["k", "k-p", "k-q"], ["-k^2", "-(k-q)^2", "-(k-p)^2"]
+    families = [("A", "k l", [[q, 0] for q in [*left, "l", "k-l", "l-p", "l-q"]])]
+    families += [
+        ("B", "k l", [[q, 0] for q in [*right, "-l^2", "-(k-l)^2", "-(l-q)^2", "-(l-p)^2"]])
+    ]
+    targets = [f"{name}[0,2,0,1,1,0,0]" for name in "AB"]
+    table = scalingrec.reduce(write_project(tmp_path, families, given), targets=targets)
+    assert [master[0] for master in table.stats["masters"]] == ["A", "B"]
 
 
 def test_sectors_that_are_declared_zero_do_not_leak_into_an_equal_family(tmp_path):

@@ -108,7 +108,7 @@ def test_the_job_lists_the_targets_and_the_masters_and_options_override_it(kite)
     (kite / "basis").write_text("kite[2,0,1,0,1] # 21\n\nkite[1,0,2,0,2]\nkite[0,0,1,0,1]\n")
     (kite / "other.yaml").write_text(
         "jobs:\n- reduce_sectors:\n    preferred_masters: basis\n    select_integrals:\n"
-        "      select_mandatory_list: [[kite, first], [second]]\n"
+        "      select_mandatory_list: [[kite, first], [second], second]\n"
     )
     labels = scalingrec.reduce(kite / "other.yaml").labels
     assert labels[0] == "kite[1, 0, 1, 0, 1]: kite[0, 0, 1, 0, 1]" and len(labels) == 4

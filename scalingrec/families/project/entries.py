@@ -47,11 +47,15 @@ class Entry:
         return isinstance(self.node, yaml.MappingNode)
 
     @property
+    def is_text(self) -> bool:
+        return isinstance(self.node, yaml.ScalarNode)
+
+    @property
     def is_empty(self) -> bool:
         return not self.node.value or self.node.tag.endswith(":null")
 
     def text(self) -> str:
-        if not isinstance(self.node, yaml.ScalarNode) or not self.node.value.strip():
+        if not self.is_text or not self.node.value.strip():
             raise self.error("expected a name, a number or an expression")
         return str(self.node.value).strip()
 

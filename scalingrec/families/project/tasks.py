@@ -52,7 +52,10 @@ class Tasks:
         self._exports: list[dict[str, Entry]] = []
         self._folder = path.parent if path else Path()
         for job in Entry.of(path, "jobs").items() if path else ():
-            refused = {"dgl": "give the derivatives of the masters with --amplitude"}
+            refused = {
+                "dgl": "give the derivatives of the masters with --amplitude",
+                "reduce_user_defined_system": "give those equations to solve",
+            }
             for kind, entry in job.keys(
                 ["reduce_sectors", "merge", *_EXPORTS], (), refused
             ).items():
@@ -92,7 +95,8 @@ class Tasks:
             if item.is_mapping:
                 found += _extents(item, families)
                 continue
-            parts = item.items("[file], [family, file] or [family, sector, r, s]", [1, 2, 4])
+            shape = "[file], [family, file] or [family, sector, r, s]"
+            parts = [item] if item.is_text else item.items(shape, [1, 2, 4])
             if len(parts) < 4:
                 found.append(self._file(parts[-1]))
                 continue
