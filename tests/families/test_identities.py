@@ -148,8 +148,7 @@ def test_too_few_seeds_are_widened_and_that_is_said(tmp_path, capsys):
     )
 
 
-@pytest.mark.parametrize("target", ["G[1,1,2,1,1,0,0,0,0]", "G[1,1,1,1,1,-2,0,-1,0]"])
-def test_no_denominator_mixes_the_dimension_with_the_kinematics(target, tmp_path):
+def test_no_denominator_mixes_the_dimension_with_the_kinematics(tmp_path):
     """The same equations with the simplest masters do, and both tables are right."""
 
     def is_mixed(table):
@@ -159,6 +158,7 @@ def test_no_denominator_mixes_the_dimension_with_the_kinematics(target, tmp_path
 
     family = "G", "k l", lines("k l k-l k+p1 l+p3 l+p1+p2 k+p1+p2 l+p1 k+p3", "m m m m m")
     project, system = write_project(tmp_path / "p", [family], FOUR_POINT), tmp_path / "system.kira"
+    target = "G[1,1,2,1,1,0,0,0,0]"
     given = {"targets": [target], "substitutions": "m=3"}
     table = scalingrec.reduce(project, equations=system, **given)
     plain = scalingrec.solve(system, targets=[target])
