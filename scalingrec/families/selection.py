@@ -28,7 +28,7 @@ from scalingrec.phrases import counted
 from scalingrec.systems.elimination import Elimination
 from scalingrec.systems.matrix import Positions
 
-MOST_SEEDS = 2_000_000  # each takes some 10 kB while its equations are solved
+MOST_SEEDS = 2_000_000  # their equations have hundreds of millions of terms
 COUNTS = "seeds", "generated", "widenings"
 
 

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -36,23 +34,29 @@ def is_system(settings: Settings) -> bool:
 
 
 def project_of(settings: Settings, series: str | None) -> Project | None:
-    """Unless the settings say which it is, a folder with equations in it is no project."""
     first, *others = settings.sources
-    if not settings.project:
-        if settings.system is not None or others or isinstance(first, Text):
-            return None
-        if not os.path.isfile(os.path.join(first, "config", "integralfamilies.yaml")):
-            return None
-        with suppress(OSError):
-            if any(
-                path.is_file() and syntax.is_kira_system(path) for path in Path(first).iterdir()
-            ):
-                return None
-    elif others or isinstance(first, Text) or settings.system is False:
+    if settings.project and (others or isinstance(first, Text) or settings.system is False):
         raise InputError("a project is one folder, or a job file in it")
+    if not settings.project:
+        if others or isinstance(first, Text) or not _is_project(Path(first)):
+            return None
+        if settings.system is not None:
+            if not Path(first, "jobs.yaml").exists():  # its other files may be equations
+                return None
+            raise InputError(f"{first} is a Kira project, which is for `scalingrec reduce`")
     from scalingrec.families.project.loading import Project
 
-    return Project(Path(str(first)), settings.substitutions, series)
+    return Project(Path(str(first)), settings.variables or (), settings.substitutions, series)
+
+
+def _is_project(folder: Path) -> bool:
+    """A folder with equations in it stands for those."""
+    try:
+        return (folder / "config" / "integralfamilies.yaml").is_file() and not any(
+            path.is_file() and syntax.is_kira_system(path) for path in folder.iterdir()
+        )
+    except OSError:
+        return False
 
 
 def solved(

@@ -130,9 +130,15 @@ def test_the_symbol_that_is_one_is_so_in_the_amplitude_too_unless_it_is_kept(kit
     assert str(scalingrec.reduce(kite, amplitude=amplitude)) == "j[kite, 1, 0, 1, 0, 0]*(d/2)"
     kept = str(scalingrec.reduce(kite, amplitude=amplitude, substitutions="m2=m2"))
     assert kept == "j[kite, 1, 0, 1, 0, 0]*((d + 2*m2^2 - 2)/2)"
+    assert str(scalingrec.reduce(kite, "d,m2,s", amplitude=amplitude)) == kept
     with (kite / JOBS).open("a") as file:
         file.write("  - kira2math: {target: [[kite, 31, 5, 0]], reconstruct_mass: true}\n")
     assert str(scalingrec.reduce(kite, amplitude=amplitude)) == kept
+
+
+def test_an_integer_dimension_earns_a_note(kite):
+    with pytest.warns(scalingrec.ScalingrecWarning, match="only if no integral diverges"):
+        scalingrec.reduce(kite, targets=TARGET, substitutions="d=4")
 
 
 @pytest.mark.filterwarnings("ignore:I is a plain symbol")
@@ -162,4 +168,5 @@ def test_the_command_leaves_the_project_alone_and_its_equations_give_the_same(ki
     run("check", table, kite / JOBS, "--project", "--targets", targets, "--set", "s=2*s", status=1)
     assert "outputs" in run("degrees", kite, "--targets", targets).stdout
     assert files == {path: path.stat().st_mtime_ns for path in [kite, *kite.rglob("*")]}
+    assert "is for `scalingrec reduce`" in run("solve", kite, status=2).stderr
     assert "no such folder" in run("reduce", tmp_path / "absent", status=2).stderr

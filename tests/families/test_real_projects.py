@@ -39,7 +39,9 @@ def test_light_by_light_in_one_command(data):
     assert scalingrec.check(str(result).removesuffix(" + O[eps]^1"), project / "finite.m")
 
 
-@pytest.mark.parametrize("name", ["box1l", "diamond2l", "tth2l_b16", "xbox2l2m"])
+@pytest.mark.parametrize(
+    "name", ["box1l", "diamond2l", "diamond3l", "tth2l_b16", "box2l", "xbox2l2m", "tth2l_b25"]
+)
 def test_a_benchmark_obeys_fresh_identities_and_needs_no_other_masters(data, name, tmp_path):
     oracle = Oracle(project := data / "projects" / name)
     table = table_at(project, oracle.values, equations=tmp_path / "system.kira")
