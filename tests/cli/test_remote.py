@@ -79,7 +79,7 @@ def test_workers_join_and_die(dask, tmp_path):
     assert equals(run("reconstruct", "-", *remote, input="x/(x^2 + y)").stdout, "x/(x^2 + y)")
 
     expanded = run("reconstruct", "-", "--series", "y", 1, *remote, input="x/(x + y)").stdout
-    assert expanded == "1 + y*(-1/x) + O[y]^2\n"
+    assert expanded == "(1) + y*(-1/x) + O[y]^2\n"
 
     script = (
         """import sys; [print('{"a": %s}' % line.split()[1], flush=True) for line in sys.stdin]"""
