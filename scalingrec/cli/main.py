@@ -11,7 +11,7 @@ from typing import NoReturn
 import click
 
 from scalingrec import __version__
-from scalingrec.cli import commands, exits
+from scalingrec.cli import blas, commands, exits
 
 
 @click.group(
@@ -26,6 +26,7 @@ def scalingrec() -> None:
 def main() -> NoReturn:
     # Imports and readers make many objects and few cycles, so looking for these rarely is enough.
     gc.set_threshold(200_000, 50, 100)
+    blas.before_import()
     code = exits.BUG
     # Registered first, this runs last. It skips only the slow teardown of numba's modules.
     atexit.register(lambda: _leave(code))

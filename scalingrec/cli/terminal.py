@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 from numba import types
 
-from scalingrec.cli import exits
+from scalingrec.cli import blas, exits
 from scalingrec.field.jit import kernel, known_answer
 from scalingrec.progress import Progress
 
@@ -33,6 +33,7 @@ _exit = types.ExternalFunction("_exit", types.void(types.intc))
 class Terminal(Progress):
     def __init__(self, quiet: bool, serving: bool = False) -> None:
         super().__init__(quiet, serving)
+        blas.after_import()
         self.started = exits.STARTED
         self._patient = np.zeros(1, np.uint8)
 

@@ -75,7 +75,7 @@ class CacheFile:
                 for name, dispatcher in dispatchers.items():
                     for kinds, compiled in dispatcher.overloads.items():
                         if (name, str(kinds)) not in self._code:
-                            self._code[name, str(kinds)] = pickle.dumps(compiled._reduce())
+                            self._code[name, str(kinds)] = pickle.dumps(_lean(compiled._reduce()))
                 body = pickle.dumps(self._code)
                 path.parent.mkdir(parents=True, exist_ok=True)
                 write_atomically(path, [_seal(path, body), body])
@@ -96,6 +96,24 @@ class CacheFile:
             return [Path(chosen, "scalingrec", self._name)]
         home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
         return [_PACKAGE / "__pycache__" / self._name, Path(home, "scalingrec", self._name)]
+
+
+def _lean(parts: tuple[Any, ...]) -> tuple[Any, ...]:
+    """Without what only a compiler needs, which would double the time to load a kernel.
+
+    Numba stores the code a second time for inlining, and takes only the names from that copy. It
+    also imports the module of every function that was inlined, though most have no constants.
+    """
+    with suppress(Exception):
+        (name, kind, (machine_code, bitcode)), *middle, environments = parts
+        module = llvmlite.binding.parse_bitcode(bitcode)
+        defined = (v for v in (*module.functions, *module.global_variables) if not v.is_declaration)
+        names = llvmlite.binding.parse_assembly(
+            "".join(f'@"{value.name}" = global i8 0\n' for value in defined)
+        )
+        needed = tuple(environment for environment in environments if environment.consts)
+        return (name, kind, (machine_code, names.as_bitcode())), *middle, needed
+    return parts
 
 
 def _install(dispatcher: Any, payload: bytes) -> None:

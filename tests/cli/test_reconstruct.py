@@ -154,3 +154,13 @@ def test_the_c_example(tmp_path):
         pytest.skip("there is no C compiler")
     done = run("reconstruct", "--command", tmp_path / "c", "--vars", "x,y")
     assert equals(done.stdout, UNRULY_OUTPUTS[0])
+
+
+@pytest.mark.parametrize("threads", [None, "3"])
+def test_an_evaluator_gets_the_users_environment(threads):
+    name = "OPENBLAS_NUM_THREADS"
+    environment = {key: value for key, value in ENVIRONMENT.items() if key != name}
+    environment |= {name: threads} if threads else {}
+    command = f"""sh -c 'while read line; do echo "${{{name}:-7}}"; done'"""
+    done = run("reconstruct", "--vars", "x", "--command", command, env=environment)
+    assert done.stdout.strip("{}\n") == (threads or "7")

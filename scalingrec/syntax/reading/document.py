@@ -96,6 +96,9 @@ def collector_paused() -> Iterator[None]:
         yield
     finally:
         if was_enabled:
+            if not gc.get_freeze_count():  # this makes all objects old, without a look at any
+                gc.freeze()
+                gc.unfreeze()
             gc.enable()
 
 
