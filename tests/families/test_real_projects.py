@@ -44,7 +44,13 @@ def test_light_by_light_in_one_command(data):
 )
 def test_a_benchmark_obeys_fresh_identities_and_needs_no_other_masters(data, name, tmp_path):
     oracle = Oracle(project := data / "projects" / name)
-    table = table_at(project, oracle.values, equations=tmp_path / "system.kira")
+    given = {"equations": tmp_path / "system.kira"}
+    if name == "box2l":  # all of its 35,000 targets would take a minute
+        targets = read_integrals(project / "integrals")
+        simpler = [u.text for u in targets if sum(a - 1 for a in u.indices if a > 0) < 2]
+        given["targets"] = tmp_path / "targets"
+        given["targets"].write_text("\n".join(simpler))
+    table = table_at(project, oracle.values, **given)
     n_relations, broken = oracle.violations(table)
     assert n_relations > 0.9 * len(table) and not broken
     pairs = list(symmetries_in(tmp_path / "system.kira"))

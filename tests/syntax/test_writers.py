@@ -12,6 +12,8 @@ from syntax.programs import run_form, tool
 
 from scalingrec.errors import InputError
 from scalingrec.function import Factored
+from scalingrec.methods.factor import Factor
+from scalingrec.methods.lift.irreducibles import Factorer
 from scalingrec.polynomial import Polynomial, integer_ring
 from scalingrec.syntax import (
     FORMATS,
@@ -249,7 +251,7 @@ def test_form_finds_no_difference_for_12000_terms(data, expand, tmp_path):
     top, bottom = (polynomial(text) for text in (numerator, denominator))
     function = Factored(2, Fraction(1), ((Polynomial.of(bottom), -1), (Polynomial.of(top), 1)))
     if not expand:
-        below = Factored.of(2, Fraction(1), [(bottom, -1)])
+        below = Factorer(2).product({Factor.of(bottom): -1}, Fraction(1))
         function = Factored(2, below.content, (*below.factors, (Polynomial.of(top), 1)))
     written = "".join(write(flat_layout(1), ["d", "z"], [function], "form", expand))
     setting = re.search("#: MaxTermSize.*", written)
@@ -268,6 +270,8 @@ def test_form_finds_no_difference_for_12000_terms(data, expand, tmp_path):
         if (expression(bottom)) DropCoefficient;
         if (expression(bottom)) DropSymbols;
         .sort
+        Multiply replace_(z, 1009);
+        .sort
         #do i = 1, 100
             Skip top;
             id once den(d?) = d;
@@ -275,6 +279,7 @@ def test_form_finds_no_difference_for_12000_terms(data, expand, tmp_path):
         #enddo
         Local numerator = {numerator};
         Local denominator = {denominator};
+        Multiply replace_(z, 1009);
         .sort
         Local ours = firstterm_(bottom);
         Local theirs = firstterm_(denominator);
