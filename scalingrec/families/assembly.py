@@ -35,7 +35,14 @@ class Assembly:
         targets, self._functions = demand.targets(selector.sectors), selector.functions
         wanted = np.concatenate([targets, demand.masters])
         simplest = np.concatenate([demand.masters, demand.order[::-1]])
-        facts = [(f.loops, f.cut, sorted(f.zero_sectors), f.propagators) for f in notation.families]
+        # All that the equations follow from: the stored ones hold their coefficients' signs.
+        facts = (
+            [
+                (f.loops, f.cut, sorted(f.zero_sectors), f.propagators, f.kinematics.products)
+                for f in notation.families
+            ],
+            project.formulas.dimension,
+        )
         digest = sha256(repr([self._functions, facts, demand.tops, demand.seeded]).encode())
         digest.update(repr([wanted.tolist(), simplest.tolist()]).encode())
         select = partial(selector.select, wanted, simplest, demand.seeded, tell)
