@@ -2,7 +2,8 @@
 
 The seeds start as the targets' own. A solve at a random point then gives the masters, and each is
 tested. One that lies outside the seeds is spurious. So is one that reduces on its sector's maximal
-cut, where equations are few, with a dot and a rank more. The seeds grow until neither happens.
+cut, where equations are few, with a dot and a rank more, or by the identities of a larger sector
+with dots, which no cut shows. The seeds grow until none of this happens.
 """
 
 from __future__ import annotations
@@ -29,6 +30,7 @@ from scalingrec.systems.elimination import Elimination
 from scalingrec.systems.matrix import Positions
 
 MOST_SEEDS = 2_000_000  # their equations have hundreds of millions of terms
+_FEW_SEEDS = 5_000  # take well under a second
 COUNTS = "seeds", "generated", "widenings"
 
 
@@ -80,7 +82,11 @@ class Selector:
             system = system.taken(solution.needed_equations())
             del solution
             wider = [level for level in levels(unlisted).tolist() if not seeds.covers(level)]
-            n_spurious, wider = (len(wider), wider) if wider else self._on_cuts(unlisted, masters)
+            n_spurious = len(wider)
+            if not wider:
+                n_spurious, wider = self._reduced(unlisted, self._around(unlisted, masters), None)
+            if not wider and len(unlisted) and (dotted := self._dotted(seeds, masters)):
+                n_spurious, wider = self._reduced(unlisted, dotted, listed)
             if seeds.widen(wider):
                 widenings += 1
                 tell(
@@ -102,12 +108,25 @@ class Selector:
                     continue
             return Selected(system, chosen, counts)
 
-    def _on_cuts(self, doubted: Integrals, masters: Integrals) -> tuple[int, list[list[int]]]:
-        """How many doubted masters reduce on the cuts, and the seeds that it takes."""
-        system = self._equations(self._around(doubted, masters), doubted, masters[:0], on_cut=True)
+    def _reduced(
+        self, doubted: Integrals, seeds: Seeds, listed: Integrals | None
+    ) -> tuple[int, list[list[int]]]:
+        """How many doubted masters reduce, and the seeds that it takes. With no list, on cuts."""
+        first = doubted[:0] if listed is None else listed
+        system = self._equations(seeds, doubted, first, on_cut=listed is None)
         solution = self._solved(system)
         needed = system.seeds[solution.needed_equations()]
         return int(solution.pivots[system.wanted].sum()), levels(needed).tolist()
+
+    def _dotted(self, seeds: Seeds, masters: Integrals) -> Seeds | None:
+        """Two dots in every sector if that is cheap, and else one; None if the seeds have them."""
+        for dots in 2, 1:
+            wanted = [(*sector, dots, 1) for sector in seeds.ranks]
+            dotted = Seeds(self.sectors, self._sizes)
+            dotted.widen([*wanted, *levels(masters).tolist()])
+            if len(dotted) <= _FEW_SEEDS:
+                break
+        return None if all(map(seeds.covers, wanted)) else dotted
 
     def _around(self, doubted: Integrals, masters: Integrals) -> Seeds:
         """Ample seeds for the sectors of the doubted masters, and for equal ones with masters."""
