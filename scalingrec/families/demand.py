@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +12,7 @@ from scalingrec.families.integrals import Integrals, distinct, levels
 from scalingrec.families.notation import Notation
 from scalingrec.families.project.family import Family
 from scalingrec.families.project.loading import Project
-from scalingrec.families.project.tasks import Extent
+from scalingrec.families.project.tasks import Extent, ListFile
 from scalingrec.families.sectors import Sector, Sectors
 from scalingrec.syntax.reading.equations import integrals_in
 from scalingrec.syntax.source import load
@@ -70,18 +69,18 @@ class Demand:
             raise InputError(f"{self._name}: the job selects no integral")
         return targets
 
-    def _rows(self, lists: Iterable[Listing | Path]) -> Integrals:
-        listings = [_read(own) if isinstance(own, Path) else own for own in lists]
+    def _rows(self, lists: Iterable[Listing | ListFile]) -> Integrals:
+        listings = [_read(own) if isinstance(own, ListFile) else own for own in lists]
         return np.concatenate([self.notation.rows(*own) for own in [*listings, Listing((), "")]])
 
     def _numbered(self, sectors: Iterable[tuple[Family, int]]) -> list[Sector]:
         return [(self.notation.numbers[family.name], bits) for family, bits in sectors]
 
 
-def _read(path: Path) -> Listing:
-    source = load(path)
+def _read(file: ListFile) -> Listing:
+    source = load(file.path)
     source.blank("#.*")
     if "*" in source.text:
         cause = "a linear combination is not supported here: list single integrals"
         raise source.error(source.text.index("*"), cause)
-    return Listing([unknown.text for unknown in integrals_in(source)], path)
+    return Listing([unknown.text for unknown in integrals_in(source, file.family)], file.path)

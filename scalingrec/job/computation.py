@@ -79,7 +79,8 @@ def _composed(
         with collector_paused():
             main = settings.amplitude if has_system else settings.sources[0]
             reading = settings.variables, settings.substitutions, series_variable(settings)
-            whole = Composition(None if main is None else _source(main), *reading)
+            implied = project.implied if project else ()
+            whole = Composition(None if main is None else _source(main), *reading, implied)
         if has_system:
             terms = whole.terms() if main else None
             inner = _system(settings, project, reporter, notes.append, terms)

@@ -197,3 +197,28 @@ def test_a_resumed_job_generates_nothing(tmp_path, monkeypatch):
     whole = scalingrec.reduce(project)
     monkeypatch.delattr(Generator, "equations")
     assert str(scalingrec.reduce(project, state=tmp_path / "run")) == str(whole)
+
+
+@pytest.mark.parametrize("first, second", [("s=1", "s=-1"), ("s=1", "s=2"), ("d=1+x", "d=-1-x")])
+def test_a_state_folder_does_not_serve_other_kinematics(tmp_path, first, second):
+    project = write_project(tmp_path / "p", [("B", "k", lines("k k-p", "0 0"))], TWO_POINT)
+    given = {"targets": ["B[2,1]"], "state": tmp_path / "run"}
+    table = str(scalingrec.reduce(project, substitutions=first, **given))
+    with pytest.raises(scalingrec.ScalingrecError, match="different"):
+        scalingrec.reduce(project, substitutions=second, **given)
+    assert str(scalingrec.reduce(project, substitutions=first, **given)) == table
+
+
+def test_a_larger_sector_relates_the_masters_below_it(tmp_path):
+    """With no external momentum, 1/((k^2 - m)(k^2 - n)) splits into partial fractions."""
+    family = "F", "k l", lines("k l k-l k+p l+p", "m 0 m n 0")
+    write_project(tmp_path, [family], kinematics("p", "m n", ("p", "p", 0)))
+    assert len(scalingrec.reduce(tmp_path, targets=["F[1,1,1,1,1]"]).stats["masters"]) == 3
+
+
+def test_a_master_of_another_family_is_named_among_the_unreduced(tmp_path):
+    families = [(name, "k", lines("k k-p", "m 0"), {"top_level_sectors": [3]}) for name in "AB"]
+    given = {"amplitude": "B[2,0]", "insert": "{B[1,0] -> m}"}
+    with pytest.warns(scalingrec.ScalingrecWarning, match=r"no rule reduces \(1\): A\[1, 0\]"):
+        scalingrec.reduce(write_project(tmp_path, families, TWO_POINT), **given)
+    assert str(scalingrec.reduce(tmp_path, masters=["B[1,0]"], **given)) == "(d - 2)/2"

@@ -26,6 +26,8 @@ def change(path, old, new):
     "file, old, new",
     [
         (FAMILIES, "[b11111]", "[31]\n    permutation_option: 2\n    magic_relations: false"),
+        (FAMILIES, "[b11111]", "[31]\n    magic_relations: False"),
+        (KINEMATICS, "[s, 2]", "[s, 2], [d, 0]"),
         (FAMILIES, "    top_level_sectors: [b11111]\n", "    cut_propagators: []\n"),
         (FAMILIES, "[k1 - k2, m2]", '["(k2-k1)^2 - m2", "0"]'),
         (FAMILIES, "[k1 - p, 0]", "{bilinear: [[k1 - p, k1 - p], 0]}"),
@@ -74,6 +76,7 @@ def test_other_ways_to_say_the_same(kite, file, old, new):
         (JOBS, SELECT, "      insert_prefactors: [f]\n" + SELECT, "insert_prefactors would"),
         (JOBS, SELECT, "      select_masters_reduction: [[kite, [1]]]\n" + SELECT, "would change"),
         (JOBS, SELECT, "      preferred_masters: absent\n" + SELECT, "there is no file .*absent"),
+        (KINEMATICS, "[s, 2]", "[s, 2], [d, 2]", "d is the dimension"),
         (JOBS, "[kite]", "[kyte]", "no family kyte"),
         (JOBS, "r: 7, s: 2, d: 2", "r: 700, s: 200", "too many"),
         (JOBS, "r: 7, s: 2, d: 2", "r: 1, s: 0", "selects no integral"),
@@ -122,6 +125,22 @@ def test_the_job_lists_the_targets_and_the_masters_and_options_override_it(kite)
     (kite / JOBS).unlink()
     with pytest.raises(scalingrec.InputError, match="give --targets or --amplitude"):
         scalingrec.reduce(kite)
+
+
+@pytest.mark.parametrize("line", ["[@]", " - [@]", "[kite,@]", "- [ kite, @ ]", "- kite[@] # 13"])
+def test_a_list_has_any_of_kiras_forms(kite, line):
+    indices = "2,0,1,0,0", "1,-1,1,1,0"
+    (kite / "list").write_text("".join(line.replace("@", own) + "\n" for own in indices))
+    (kite / JOBS).write_text("jobs: [{kira2math: {target: [[kite, list]]}}]")
+    table = str(scalingrec.reduce(kite, targets=[f"kite[{own}]" for own in indices]))
+    assert str(scalingrec.reduce(kite)) == table
+    if "kite" in line:
+        assert str(scalingrec.reduce(kite, targets=kite / "list")) == table
+
+
+def test_a_rule_for_the_symbol_that_is_one_is_refused(kite):
+    with pytest.raises(scalingrec.InputError, match=r"a rule for m2.*--set does"):
+        scalingrec.reduce(kite, amplitude=TARGET[0], insert="{m2 -> 4}")
 
 
 @pytest.mark.filterwarnings("ignore:integrals that no rule reduces")

@@ -93,7 +93,7 @@ class Entry:
             if name in found:
                 raise key.error(f"the key {brief(name)} is given twice")
             if refused and name in refused:
-                if not (value.is_empty or value.node.value in _NO):
+                if not (value.is_empty or str(value.node.value).lower() in _NO):
                     cause = f"{name} would change the result, and is not supported: {refused[name]}"
                     raise key.error(cause)
             elif known is not None and name not in known:

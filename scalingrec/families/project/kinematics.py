@@ -36,7 +36,9 @@ class Declared:
         self.momenta = list(dict.fromkeys(names))
         self.invariants = []
         for item in listed_under(keys, _INVARIANTS):
-            name = name_of(item.items("[name, mass dimension]", [2])[0])
+            symbol, mass_dimension = item.items("[name, mass dimension]", [2])
+            if (name := name_of(symbol)) == DIMENSION and mass_dimension.text() != "0":
+                raise item.error(f"{DIMENSION} is the dimension: give this invariant another name")
             if name in self.momenta:
                 raise item.error(f"{name} is a momentum already")
             self.invariants.append(name)

@@ -44,6 +44,13 @@ class Extent(NamedTuple):
     dots: int  # its d
 
 
+class ListFile(NamedTuple):
+    """A list of integrals, and the family of those that name none."""
+
+    path: Path
+    family: str | None = None
+
+
 class Tasks:
     """What all the jobs of a file ask for together. With no file, that is nothing."""
 
@@ -82,15 +89,15 @@ class Tasks:
                 name, sector = item.items("[family, sector]", [2])
                 yield (family := _family(name, families)), family.sector(sector)
 
-    def masters(self) -> list[Path]:
+    def masters(self) -> list[ListFile]:
         return [self._file(step[key]) for step in self._steps for key in _MASTERS if key in step]
 
-    def targets(self, families: Mapping[str, Family]) -> list[Path | Extent]:
+    def targets(self, families: Mapping[str, Family]) -> list[ListFile | Extent]:
         """Those that are selected; or else those that are exported; or else Kira's seeds."""
         items = [
             i for step in self._steps for k in (_LIST, _RECURSIVE) for i in listed_under(step, k)
         ]
-        found: list[Path | Extent] = []
+        found: list[ListFile | Extent] = []
         for item in items or [i for keys in self._exports for i in listed_under(keys, "target")]:
             if item.is_mapping:
                 found += _extents(item, families)
@@ -98,7 +105,7 @@ class Tasks:
             shape = "[file], [family, file] or [family, sector, r, s]"
             parts = [item] if item.is_text else item.items(shape, [1, 2, 4])
             if len(parts) < 4:
-                found.append(self._file(parts[-1]))
+                found.append(self._file(*parts[::-1]))
                 continue
             family, (positive, rank) = _family(parts[0], families), map(Entry.number, parts[2:])
             found.append(Extent(family, family.sector(parts[1]), positive, rank, positive))
@@ -109,10 +116,10 @@ class Tasks:
             for item in listed_under(step, "reduce"):
                 yield from _extents(item, families)
 
-    def _file(self, entry: Entry) -> Path:
+    def _file(self, entry: Entry, family: Entry | None = None) -> ListFile:
         if not (path := self._folder / entry.text()).is_file():
             raise entry.error(f"there is no file {path}")
-        return path
+        return ListFile(path, family.text() if family else None)
 
 
 def _flattened(entry: Entry) -> dict[str, Entry]:

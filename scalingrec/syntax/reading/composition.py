@@ -46,8 +46,13 @@ class Composition:
         variables: Sequence[str] | None,
         substitutions: Sequence[str],
         series: str | None,
+        implied: Sequence[str] = (),
     ) -> None:
-        """With no ``source``, the rules of `reduce` take its place."""
+        """With no ``source``, the rules of `reduce` take its place.
+
+        The ``implied`` substitutions are those that the user has not asked for.
+        """
+        self._implied = [text.partition("=")[0] for text in implied]
         self._given, self._substitutions, self._series = variables, substitutions, series
         self._names = variable_names(variables or ())
         if source:
@@ -93,6 +98,7 @@ class Composition:
         else:
             by_key = {key_of(left): node for left, node in rights.items()}
             self._apply(by_key, lambda term: by_key[key_of(term)])
+            self._integrals.update(filter(_is_integral, self._atoms()))  # of other families too
 
     def insert(self, sources: Iterable[Source]) -> None:
         """Apply the rules of one file, or of a folder's files."""
@@ -147,7 +153,7 @@ class Composition:
         graph, atoms = self._own.graph, self._atoms()
         self._lefts += [term for term in atoms if key_of(term) in rules] + [*rules]
         _refuse_buried([*atoms, *self._outside], rules)
-        for variable in filter(rules.__contains__, self._outside):
+        for variable in filter(rules.__contains__, [*self._outside, *self._implied]):
             raise InputError(
                 f"--insert has a rule for {brief(variable)}, but does not reach into the system, "
                 "of which that is a variable; --set does"

@@ -25,7 +25,7 @@ from scalingrec.syntax.formats.kira import (
 )
 from scalingrec.syntax.formats.reduze import is_reduze_table, reduze_equations
 from scalingrec.syntax.layout import Layout, Rule, basis_label
-from scalingrec.syntax.names import natural_key, to_integer
+from scalingrec.syntax.names import PLAIN_NAME, natural_key, to_integer
 from scalingrec.syntax.origin import Origin
 from scalingrec.syntax.reading.cleaning import clean
 from scalingrec.syntax.reading.coefficients import (
@@ -304,7 +304,14 @@ def parse_integrals(text: str) -> list[Unknown]:
     return integrals_in(Source(text, TEXT))
 
 
-def integrals_in(source: Source) -> list[Unknown]:
+def integrals_in(source: Source, family: str | None = None) -> list[Unknown]:
+    """Indices that stand alone in brackets are of this ``family``."""
+    # Kira also takes lines such as `- box[1,0]`, `- [box,1,0]` and `[1,0]`.
+    source.blank(rf"(?m)^[ \t]*+-(?=[ \t]*+(?:{PLAIN_NAME})?\[)")
+    source.replace(
+        rf"(?m)^[ \t]*+\[(?:[ \t]*+({PLAIN_NAME})[ \t]*+,)?(?=[-0-9, \t]++\])",
+        lambda match: f"{match[1] or family or ''}[",
+    )
     dialect = clean(source)
     # Kira follows each master with its sector, after a `#`; `clean` took those that stand apart.
     source.blank("#.*")
