@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from scalingrec.syntax.names import unquoted
+from scalingrec.syntax.names import NAME, unquoted
 from scalingrec.syntax.vocabulary import FORM_MATRICES
 
 MATHEMATICA, FORM, SYMPY = "mathematica", "form", "sympy"
@@ -43,6 +43,13 @@ class Origin:
         if declaration is None:
             return not re.fullmatch(FORM_MATRICES, name)
         return _commutes(declaration)
+
+    def term_commutes(self, term: str) -> bool:
+        """A call commutes only if its arguments do, unless its head is declared to."""
+        head, *inside = re.findall(NAME, term) or [""]
+        if not self.commutes(head):
+            return False
+        return bool(self.declaration(head)) or all(map(self.commutes, inside))
 
     @property
     def declares_an_order(self) -> bool:

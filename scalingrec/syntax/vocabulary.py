@@ -44,6 +44,7 @@ OF_SEVERAL_NUMBERS = (
     r"(?i:poly(?:log|gamma)|zeta|binom(?:ial|_)|pochhammer|harmonic\w*|bessel.|[hg]pl|mzv_?|lin_"
     r"|hyper\w*)|Root|Surd"
 )
+OTHER_ROOTS = r"CubeRoot|Surd|Root(?:Of)?|(?:real_)?root|cbrt|surd"
 # These are functions, unless they have indices or are symbols elsewhere.
 GREEK_FUNCTIONS = r"gamma|[Bb]eta|[Pp]si"
 

@@ -11,6 +11,7 @@ from scalingrec.errors import InputError
 from scalingrec.syntax import flat_layout, parse_document, parse_result, variable_names, write
 
 OFF = "Off statistics;\n"
+VECTORS = "Symbols x; Vectors p, q; Indices mu, nu; "
 
 
 def random_word_sum(chance, depth):
@@ -167,6 +168,20 @@ def test_meanings(text, options, result):
     ("text", "format", "message"),
     [
         ("Symbols ep(:1); Local F = (1+ep)^3;", "form", "column 1: the limit on the powers of ep"),
+        (VECTORS + "L F = (p(mu)*q(mu))^2;", "form", "summed index mu"),
+        (VECTORS + "L F = x/(p(mu)*q(mu));", "form", "summed index mu"),
+        (VECTORS + "L A = p(mu)*q(mu);\n.sort\nL F = A*A;", "form", "summed index mu"),
+        ("CF f,g; L A = f(N1_?)*g(N1_?);\n.sort\nL F = A^2;", "form", "summed index N1_"),
+        ("S x; L F = x;\n.sort\nL F = x^2; L H = F;", "form", "line 3, column 18: F has its new"),
+        ("S x; G F(x) = x^2;\n.store\nS y; L G = F(y);", "form", "F has parameters"),
+        ("S x,y; L F = x*replace_(x,y);\n.sort\nL G = F*x;", "form", "or a replace_"),
+        ("(a + O[eps]) - (b + O[eps])", "form", "would cancel"),
+        ("(1 + O(x))/(1 + O(x))", "form", "non-linearly"),
+        ("{f[a_] :> a[1]}", "form", "a_ is used as a head"),
+        ("M := Matrix(3,3,[[1,x],[y,2]]);", "form", "do not fit its size"),
+        ("Matrix(2,2,x)", "form", "do not fit its size"),
+        ("a := D(f)(x)*y;", "form", "convert it to diff"),
+        ("Symbol('Catalan') - Catalan", "sympy", "two different things are named Catalan"),
         ("Auto S e(:1); Local F = (1+ep)^3;", "form", "limit on the powers of e"),
         ("PolyRatFun rat(expand,ep,2); Local F = rat(1,1+ep);", "form", "option of PolyRatFun"),
         ("Modulus 7; Local F = 8;", "form", r"\(Modulus\)"),
@@ -198,6 +213,36 @@ def test_refusals(text, format, message, monkeypatch):
     monkeypatch.setattr("scalingrec.syntax.reading.words._MOST_STEPS", 10_000)
     with pytest.raises(InputError, match=message):
         converted(text, format)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "S x; F B, A; L F = B*exp_(A,2) - exp_(A,2)*B*x;",
+        "S x; F A, B; CF f; L F = B*f(A) - f(A)*B*x;",
+        VECTORS + "L F = (p(mu) + x*q(mu))*q(mu)*p(nu)^2/x;",
+        "S x; L F = x;\n.sort\nL F = F^2;\n.sort\nL F = F + 1;",
+    ],
+)
+def test_form_prints_the_same_for_a_program_and_its_result(text, tmp_path):
+    result = converted(text, "form")
+    program = "{}\n.sort\nid den(x?) = 1/x;\nPrint F;"
+    ours = run_form(tmp_path, result, OFF + program.format("#include result.h"))
+    assert ours == run_form(tmp_path, "", OFF + "CF den;" + program.format(text))
+
+
+def test_operators_are_no_order_terms():
+    assert simplified("x*O[q] + O[g] - O[g]") == "O[q]*(x)"
+
+
+def test_a_flat_matrix_gets_its_shape():
+    assert simplified("Matrix(2, 3, [1, x, y, 2, 3, 4])") == "{{1, x, y}, {2, 3, 4}}"
+    assert simplified("M := Matrix(2,[[1,x],[y,2]]);") == "M := {{1, x}, {y, 2}}"
+
+
+def test_what_form_cannot_say_of_lists_is_noted():
+    assert "never acts: x" in notes_for("{{x -> 1, y -> 2}, {x -> 2, z -> 1}}", "form")
+    assert "name of a list is a plain symbol: a" in notes_for("a = {1, x}; b = a;", "form")
 
 
 def test_a_condition_may_have_a_line_of_its_own():

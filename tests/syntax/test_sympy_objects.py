@@ -4,6 +4,7 @@ import pytest
 import sympy
 from syntax.oracle import functions
 
+from scalingrec import reconstruct
 from scalingrec.errors import InputError
 from scalingrec.syntax import (
     from_sympy,
@@ -88,3 +89,15 @@ def test_systems_lists_and_results_in_memory():
     layout = parse_document("{G[2] -> x*G[1]}").layout
     assert parse_result(from_sympy({G(2): x * G(1)}), layout, ["x"]).differences == []
     assert parse_result(from_sympy({G(2): x * G(3)}), layout, ["x"]).differences
+
+
+def test_a_call_of_what_does_not_commute_keeps_its_place():
+    (a, b), x = sympy.symbols("A B", commutative=False), sympy.Symbol("x")
+    for call in sympy.exp(a), sympy.Function("G")(a):
+        value = x * call * b - b * call
+        assert reconstruct(value).to_sympy(structure=True) == value
+
+
+def test_a_function_and_a_symbol_may_share_a_name():
+    value = sympy.Symbol("gamma") * sympy.gamma(sympy.Symbol("x"))
+    assert reconstruct(value).to_sympy(structure=True) == value

@@ -176,3 +176,15 @@ def test_real_systems(data):
     pentagon = read_equations([data / "systems/tth-pentagon/system.kira"])
     assert (len(pentagon), len(pentagon.variables)) == (2093, 8)
     assert set(read_integrals(data / "systems/tth-pentagon/targets")) <= set(pentagon.unknowns)
+
+
+@pytest.mark.parametrize(
+    "text, message",
+    [
+        ("{G[2] == CubeRoot[2] G[1], CubeRoot[2]^2 G[2] == 2 G[1]}", "only square roots"),
+        ("{G[2] == G[1] + O[x]^2, G[3] == G[1] + O[x]^2}", "no one quantity"),
+    ],
+)
+def test_a_system_that_cannot_be_solved_exactly(saved, text, message):
+    with pytest.raises(InputError, match=message):
+        read_equations([saved(text)])

@@ -40,6 +40,12 @@ _LEFT = rf"(?:\A|(?<=;))(\s*+{DEFINITION}[\s,]*+)((?:[^=;{{]++|\{{[^{{}}]*+\}})*
 _FORM_ONLY = re.compile(
     r"\?(?!\s*+(?:[,)*/^+-]|\Z))|(?<![A-Za-z0-9])\?|\b(?:I|E|Pi)\?|\b(?!(?:i|pi|ee)_)\w+_\b(?!\()"
 )
+_MODULE_END = r"(?m:^)[ \t]*+\.(?:sort|store|global)\b.*"
+_WORD = rf"\w++|{FORM_NAME}"
+_EXPRESSION = (
+    rf"(?:(?m:^)|(?<=;))[ \t]*+(?i:{abbreviations('local')}|{abbreviations('global')})[\s,]++"
+    rf"({_WORD})\s*+(\([^=;]*+)?=([^;]*+)"
+)
 _CONSTANT = r"\b(?i:i|pi|ee)_(?![\w(\[])"
 # Argument fields, summed indices and the indices of gamma5, 6 and 7.
 SPECIAL_ARGUMENT = r"\?(?<![\w\]⟧]\?)[A-Za-z]\w*+|\bN[0-9]++_\?|\b[567]_"
@@ -117,7 +123,9 @@ def _clean_log(source: Source, dialect: Dialect) -> None:
 
 
 def _clean_program(source: Source, dialect: Dialect) -> None:
-    source.blank(r"(?m)^\*.*|^[ \t]*\.(?:sort|store|global)\b.*|^[ \t]*\.end\b(?s:.*)")
+    source.blank(r"(?m)^\*.*|^[ \t]*\.end\b(?s:.*)")
+    _check_references(source)
+    source.blank(_MODULE_END)
     source.blank(r"(?mi)^[ \t]*#(?:[-+:]|procedure|endprocedure|message).*")
     if found := re.search(r"(?m)^[ \t]*(#\w*)", source.text):
         raise source.error(found.start(1), f"FORM's {found[1]} is not carried out here")
@@ -144,6 +152,29 @@ def _clean_program(source: Source, dialect: Dialect) -> None:
         if _is_set_or_expression(name, source, dialect):
             cause = "an element of a set, or a bracket of an expression, is not looked up here"
             raise source.error(source.text.index(name + "["), cause)
+
+
+def _check_references(source: Source) -> None:
+    """A name is read as its latest value, put in as it is. Refuse where FORM does otherwise."""
+    stored: set[str] = set()  # the expressions of earlier modules
+    defined: set[str] = set()
+    changed: dict[str, str] = {}  # each name that may not be used until the module ends, and why
+    barred: dict[str, str] = {}  # the same, until it is defined again
+    for match in re.finditer(f"{_MODULE_END}|{_EXPRESSION}", source.text):
+        name, parameters, right = match.groups()
+        if name is None:
+            stored |= defined
+            defined, changed = set(), {}
+            continue
+        for used in re.finditer(_WORD, right) if changed or barred else ():
+            if cause := changed.get(used[0]) or barred.get(used[0]):
+                raise source.error(match.start(3) + used.start(), f"{used[0]} {cause}")
+        defined.add(name)
+        barred.pop(name, None)
+        if name in stored:
+            changed[name] = "has its new value only after the next .sort: put one before this"
+        if parameters or "replace_" in right:
+            barred[name] = "has parameters or a replace_, which are not worked out here"
 
 
 def _join_calls(source: Source, dialect: Dialect) -> None:

@@ -54,7 +54,7 @@ def hide_names(source: Source, dialect: Dialect) -> list[str]:
             escaped,
         )
         name = wrapped_name(maker, bare)
-        dialect.wrapped.add(bare)
+        dialect.wrapped.add(bare + "(" * (maker == "Function"))
         if does_not_commute:
             declared[bare] = NON_COMMUTING
         if maker == "Symbol" and bare in (*FORM_CONSTANTS, "pi"):
@@ -64,6 +64,9 @@ def hide_names(source: Source, dialect: Dialect) -> list[str]:
         hidden.append(name)
         return f"⟦name {len(hidden) - 1}⟧"
 
+    for number in (number for number in SYMPY_NUMBERS if f"Symbol('{number}'" in source.text):
+        if found := re.search(rf"(?<![\w']){number}\b", source.text):
+            raise source.error(found.start(), f"two different things are named {number}")
     source.replace(_WRAPPED, lambda match: unwrapped(*match.groups()))
     dialect.python = True
     dialect.origin = replace(dialect.origin, program=SYMPY, declared=declared)
@@ -79,6 +82,7 @@ def show_names(source: Source, names: list[str]) -> None:
 def clean_sympy(source: Source, symbols: Collection[str], dialect: Dialect) -> None:
     """Read ``pi`` and the like as sympy does, unless the text shows that it is another's."""
     name = source.name.lower().removesuffix(".gz")
+    dialect.has_e &= not name.endswith(".mpl")  # Maple's constant is exp(1)
     dialect.python |= name.endswith((".py", ".sympy")) or "**" in source.text
     dialect.python |= "Eq(" in source.text and not re.search(r"\w\[", source.text)
     has_pi = "pi" in source.text and ("pi" not in symbols or "pi" in dialect.wrapped)
@@ -103,7 +107,8 @@ def clean_sympy(source: Source, symbols: Collection[str], dialect: Dialect) -> N
     else:
         heads = {head for head in heads if re.fullmatch(f"{SPECIAL}|{GREEK_FUNCTIONS}", head)}
     numbers = {number for number in SYMPY_NUMBERS if number in source.text}
-    known = (heads | numbers.difference(symbols)) - dialect.wrapped
+    known = {head for head in heads if head + "(" not in dialect.wrapped}
+    known |= numbers.difference(symbols, dialect.wrapped)
     dialect.origin = replace(dialect.origin, known=frozenset(known))
 
 

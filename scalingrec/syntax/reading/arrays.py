@@ -103,7 +103,7 @@ class Arrays(ABC):
         return self.leaves.pop()
 
     def _matrix(self, depth: int) -> Item:
-        self._index += 1
+        start, self._index = self._index, self._index + 1
         sizes = []  # Maple puts them first.
         while self._word().isdecimal() and self._items[self._index + 1].strip() == ",":
             sizes.append(to_integer(self._word()))
@@ -114,7 +114,12 @@ class Arrays(ABC):
             cause = "this matrix is not read: save it as a list of rows"
             raise self._tokens.error(self._index, cause)
         self._expect(")")
-        return matrix
+        shape = _shape(matrix)
+        if not sizes or shape in (sizes, 2 * sizes):
+            return matrix
+        if not (isinstance(matrix, List) and shape == [prod(sizes)]):
+            raise self._tokens.error(start, "the entries of this matrix do not fit its size")
+        return _nested(matrix.items, sizes)  # row by row
 
     def _maple_entries(self, sizes: list[int], depth: int) -> Item:
         """Maple's ``{(1, 2) = x, ...}``, which leaves out the zeros."""
@@ -245,10 +250,21 @@ class Arrays(ABC):
             raise self._tokens.error(background.start, cause)
         positions = product(*(range(1, size + 1) for size in sizes))
         self.leaves += [cells.get(position, background) for position in positions]
-        items: tuple[Item, ...] = tuple(map(plain, range(first, len(self.leaves))))
-        for size in reversed(sizes):
-            items = tuple(List(items[start : start + size]) for start in range(0, len(items), size))
-        return items[0]
+        return _nested(tuple(map(plain, range(first, len(self.leaves)))), sizes)
+
+
+def _nested(items: tuple[Item, ...], sizes: list[int]) -> Item:
+    for size in reversed(sizes):
+        items = tuple(List(items[start : start + size]) for start in range(0, len(items), size))
+    return items[0]
+
+
+def _shape(item: Item) -> list[int]:
+    """The sizes of nested lists. Where they are ragged, the last is 0."""
+    if not isinstance(item, List):
+        return []
+    first, *others = list(map(_shape, item.items)) or [[]]
+    return [len(item.items), *(first if all(own == first for own in others) else [0])]
 
 
 def _fits(position: _Position, sizes: list[int]) -> bool:

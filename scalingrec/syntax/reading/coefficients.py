@@ -16,6 +16,8 @@ from scalingrec.syntax.reading.roots import NotComputable, Roots
 from scalingrec.syntax.source import brief
 from scalingrec.syntax.vocabulary import FORM_CONSTANTS, IMAGINARY, Constant
 
+_OF_ONE_NAME = rf"\w++\[({NAME})(?:\^[^,]++)?(?:, \1)?\]"  # unlike an operator O[q, 1]
+
 
 class Coefficients:
     """Every atom that is neither a variable nor a root that can be computed is collected."""
@@ -62,12 +64,15 @@ class Coefficients:
 
 
 def order_terms(atoms: dict[str, int]) -> set[str]:
-    """The calls such as ``O[eps^2]``, which stand for what a series leaves out."""
-    return {
-        term
-        for term in atoms
-        if term.startswith(("O[", "Order[")) and not atoms.keys().isdisjoint(re.findall(NAME, term))
-    }
+    """The calls such as ``O[eps^2]``, which stand for what a series leaves out.
+
+    Their variable occurs elsewhere, or is the same in all. So ``O[q]`` and ``O[g]`` are operators.
+    """
+    calls = {t: re.findall(NAME, t)[1:] for t in atoms if t.startswith(("O[", "Order["))}
+    names = {name for own in calls.values() for name in own}
+    if len(names) == 1 and all(re.fullmatch(_OF_ONE_NAME, term) for term in calls):
+        return set(calls)
+    return {term for term, own in calls.items() if not atoms.keys().isdisjoint(own)}
 
 
 def candidates(expressions: Expressions) -> dict[str, int]:

@@ -38,7 +38,7 @@ class Dialect:
     brackets: dict[str, int] = field(default_factory=BRACKETS.copy)
     # How names were changed in the text. They mean the same in --vars and --set.
     renames: dict[str, str] = field(default_factory=dict)
-    wrapped: set[str] = field(default_factory=set)  # the names in sympy's Symbol and Function
+    wrapped: set[str] = field(default_factory=set)  # in sympy's Symbol, or with `(` in its Function
     verbatim: dict[str, Verbatim] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     # Of a series whose format has no order term: its variable, and the first power that it lacks.

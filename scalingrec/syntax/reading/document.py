@@ -33,6 +33,7 @@ from scalingrec.syntax.reading.coefficients import (
 from scalingrec.syntax.reading.collect import NotCollectable, guess_variables
 from scalingrec.syntax.reading.dialect import Dialect, renaming
 from scalingrec.syntax.reading.expressions import Expressions
+from scalingrec.syntax.reading.indices import check_indices
 from scalingrec.syntax.reading.roots import NotComputable
 from scalingrec.syntax.reading.sequence import sequenced
 from scalingrec.syntax.reading.statements import Statements
@@ -131,6 +132,7 @@ def parse(source: Source, variables: Sequence[str], substitutions: Iterable[str]
             leaf._replace(node=expressions.graph.sum([(leaf.node, 1), rest])) for leaf in leaves
         ]
     expressions.check_divisions()
+    check_indices(expressions, dialect.origin, leaves)
     return Parsed(expressions, Layout(root, dialect.origin), leaves, dialect, listed)
 
 

@@ -32,6 +32,7 @@ from scalingrec.syntax.reading.coefficients import (
     Coefficients,
     as_variables,
     candidates,
+    order_terms,
     under_roots,
 )
 from scalingrec.syntax.reading.collect import Collector, NotCollectable, guess_variables
@@ -52,6 +53,7 @@ from scalingrec.syntax.system import INDEXED, Equations, FlatRows, Unknown
 from scalingrec.syntax.vocabulary import (
     GREEK_FUNCTIONS,
     OF_SEVERAL_NUMBERS,
+    OTHER_ROOTS,
     SPECIAL,
     SYMPY_NUMBERS,
     WORD,
@@ -120,6 +122,7 @@ def _system(
             given = renamed(given, renames)
             taken = [*_constants(expressions, origin, given, in_terms).difference(given)]
             given += as_variables(taken, dialects)
+        _refuse_inexact(name, expressions, taken, given)
         if taken:
             notes.append(f"taken as variables, not as unknowns: {listing(taken)}")
         coefficients = Coefficients(expressions, given)
@@ -152,6 +155,19 @@ def _system(
         except NotComputable as error:
             raise InputError(f"{name}: {error}; --vars can make a root a plain symbol") from None
     return system
+
+
+def _refuse_inexact(
+    name: str, expressions: Expressions, taken: Sequence[str], variables: Sequence[str]
+) -> None:
+    """Taken for a variable, a cube root would lose the relations that decide the system's rank."""
+    for term in order_terms(expressions.atoms).difference(variables):
+        raise InputError(f"{name}: {brief(term)} is no one quantity, so the system is not exact")
+    for term in (term for term in taken if re.fullmatch(OTHER_ROOTS, head_of(term))):
+        raise InputError(
+            f"{name}: of roots, only square roots are solved with, and not {brief(term)}; "
+            "--vars can make it a plain symbol"
+        )
 
 
 def _variables(expressions: Expressions, in_terms: bool, origin: Origin) -> set[str]:

@@ -145,7 +145,7 @@ class Operands:
             if name == "Missing" and name != term:
                 raise Malformed(0, "this entry is missing: the file is a partial result")
             self.atoms[term] = self.graph.variable(term)
-            if self._origin and (name == WORD or not self._origin.commutes(name)):
+            if self._origin and (name == WORD or not self._origin.term_commutes(term)):
                 self.words.add(term, self.atoms[term])
         return self.atoms[term]
 

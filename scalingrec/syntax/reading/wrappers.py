@@ -52,6 +52,8 @@ def unwrap(source: Source) -> None:
     if "Dispatch[" in text or "MatrixForm[" in text:
         whole = r"(?s)\A([\s\w=;]*?)\b((?:Dispatch|MatrixForm)\[)(\s*+\{.*\}\s*)\](?=[\s;]*+\Z)"
         source.replace(whole, lambda match: f"{match[1]}{blanked(match[2])}{match[3]} ")
+    if ":=" in text and (found := re.search(r"\bD(?:\[[0-9, ]*+\])?\(\w++\)\(", text)):
+        raise source.error(found.start(), "Maple's D(f)(x) is not read: convert it to diff")
     if "Rational" in text:
         fraction = r"\bRational[\[(]\s*+(-?[0-9]++),\s*+([0-9]++)[\])]"
         source.replace(fraction, lambda match: f" ({match[1]}/{match[2]})")

@@ -5,14 +5,16 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Iterator
 from functools import cached_property
+from itertools import pairwise
 from typing import ClassVar
 
+from scalingrec.errors import InputError
 from scalingrec.syntax.formats.form import SPECIAL_ARGUMENT
 from scalingrec.syntax.layout import Path, Rule, path_label
 from scalingrec.syntax.names import DOT_PRODUCT, FORM_NAME, NAME, plain_letters, quoted, unquoted
 from scalingrec.syntax.origin import FORM, Declaration
 from scalingrec.syntax.vocabulary import FORM_CONSTANTS, ROOT, plain_name
-from scalingrec.syntax.writing.spelling import APPLIED, Spelling, is_definition
+from scalingrec.syntax.writing.spelling import APPLIED, PATTERN, Spelling, is_definition, pieces_of
 
 _LEGAL = r"[A-Za-z][A-Za-z0-9]*|\[[-+*/^(),.A-Za-z0-9]+\]"
 # A name in FORM's own syntax, and what shows that it is a function's.
@@ -97,7 +99,21 @@ class Form(Spelling):
     def _flat(self, term: str) -> str:
         return self._as_product(term)
 
+    def _check_heads(self) -> None:
+        """FORM's wildcard is a symbol or a function, as it was declared, and never both."""
+        for path, leaf in self.layout.sums() if PATTERN in self.pieces else ():
+            for rule in self._spelled_rules(path):
+                terms = [*self.variables, *(term for basis, _ in leaf.terms for term, _ in basis)]
+                left = pieces_of(self._left_term(rule)[0], patterns=True)
+                for name in (name for name, mark in pairwise(left) if mark == PATTERN):
+                    if name + "[" in pieces_of(" ".join(terms)) and not self._declared(name):
+                        raise InputError(
+                            f"the pattern {unquoted(name)}_ is used as a head, which is not "
+                            "translated for FORM: choose another format"
+                        )
+
     def _prepare(self) -> None:
+        self._check_heads()
         patterns = " ".join(rule.left for rule in self.rules if rule.verbatim == FORM)
         self.pieces |= {piece: None for piece in _pieces_in(patterns) if "_" not in piece[-2:]}
         # A declaration may name others: the members of a set, or the dimension of an index.

@@ -178,8 +178,8 @@ class Spelling:
 
     def _as_product(self, term: str) -> str:
         letters = arguments_of(term) if term.startswith(WORD + "[") else []
-        heads = (head_of(letter) or letter for letter in letters)
-        return "*".join(letters) if letters and not any(map(self.origin.commutes, heads)) else term
+        is_ordered = letters and not any(map(self.origin.term_commutes, letters))
+        return "*".join(letters) if is_ordered else term
 
     def _prepare(self) -> None:
         """Reserve the target's own names, and add to the pieces."""

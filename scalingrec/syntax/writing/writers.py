@@ -13,13 +13,20 @@ from scalingrec.errors import InputError
 from scalingrec.syntax.carried import head_of, is_root
 from scalingrec.syntax.formats.json_format import write_json
 from scalingrec.syntax.formats.kira import INTEGRAL, WEIGHT
-from scalingrec.syntax.layout import Basis, Item, Layout, List, Rule, Sum
+from scalingrec.syntax.layout import Basis, Item, Layout, List, Rule, Sum, path_label
 from scalingrec.syntax.names import escaped, unquoted
 from scalingrec.syntax.source import FileName, brief
 from scalingrec.syntax.vocabulary import IMAGINARY
 from scalingrec.syntax.writing.form_spelling import Form
 from scalingrec.syntax.writing.printing import FormPrinter, Printer
-from scalingrec.syntax.writing.spelling import PATTERN, Kira, Mathematica, Spelling, Sympy
+from scalingrec.syntax.writing.spelling import (
+    PATTERN,
+    Kira,
+    Mathematica,
+    Spelling,
+    Sympy,
+    is_definition,
+)
 from scalingrec.syntax.writing.translation import translated
 
 if TYPE_CHECKING:
@@ -59,6 +66,14 @@ def check_format(layout: Layout, variables: Sequence[str], format: str) -> list[
         notes.append(
             f"written as given, though Mathematica has a meaning of its own for it: {names}"
         )
+    if format == "form" and (names := ", ".join(dict.fromkeys(_in_several_lists(layout)))):
+        notes.append(
+            "FORM gets all lists of rules as one series of id statements, so a later list's rule "
+            f"for these never acts: {brief(names)}"
+        )
+    arrays = (r.left for r in layout.rules() if is_definition(r) and isinstance(r.right, List))
+    if format != "mathematica" and (names := ", ".join(sorted(set(arrays) & set(variables)))):
+        notes.append(f"outside its own definition, the name of a list is a plain symbol: {names}")
     if format == "sympy" and PATTERN in spelling.pieces:
         notes.append("sympy's dictionaries have no patterns: x_ in a key is a plain symbol")
     if format != "form" and (names := ", ".join(_with_properties(spelling))):
@@ -118,6 +133,16 @@ def _check_definitions(layout: Layout) -> None:
                     "statement does: put it first, or choose another format"
                 )
             earlier |= {rule.left, head} if rule.has_pattern else {rule.left}
+
+
+def _in_several_lists(layout: Layout) -> Iterator[str]:
+    """Left sides, as the solutions ``{{x -> 1}, {x -> 2}}`` of an equation have them."""
+    lists: dict[str, str] = {}
+    for path, _ in layout.sums():
+        if len(path) > 1 and isinstance(rule := path[-1], Rule) and rule.operator == "->":
+            place = path_label(path[:-1])
+            if lists.setdefault(rule.left, place) != place:
+                yield rule.left
 
 
 def _without_roots(basis: Basis, layout: Layout) -> Basis:
