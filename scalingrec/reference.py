@@ -49,12 +49,12 @@ class RandomPoint:
         self.prime = prime = modulus or random_prime(63, random)
         self.random, degree = random, ceil(_FIELD_BITS / log2(prime)) if extend else 1
         digits = [[random.randrange(prime) for _ in range(degree)] for _ in variables]
+        self.description = f"{prime} {list(variables)} {digits}"
         if degree == 1:
             self._element: Any = lambda row: flint.nmod(row[0], prime)
-            self.description = f"{prime} {digits}"
         else:
             self._element = flint.fq_default_ctx(prime, degree)
-            self.description = f"{prime} {digits} {self._element.modulus()}"
+            self.description += f" {self._element.modulus()}"
         self.one, values = self._element([1]), list(map(self._element, digits))
         self._values = dict(zip(variables, values, strict=True))
 

@@ -43,7 +43,7 @@ def as_series(whole: Computation, settings: Settings, reporter: Reporter) -> Com
         raise InputError("--series: the input divides by an order term")
     orders = np.array([order - sum(r.order * n for r, n in own) for own in remainders], np.int64)
     place = whole.variables.index(variable)
-    found = expanded(whole.program, whole.values, place, orders, settings.seed)
+    found = expanded(whole.program, whole.values, place, orders, settings.seed, settings.modulus)
 
     needs: dict[str, tuple[int, int]] = {}  # of a rule: by how much it is short, and its order
     for output, power in zip(found.outputs.tolist(), found.powers.tolist(), strict=True):

@@ -7,6 +7,8 @@ pass finds the coefficients that the outputs need, and each of them becomes a va
 program. A coefficient that vanishes at the pilot is taken to vanish everywhere.
 """
 
+from collections import Counter
+from hashlib import sha256
 from random import Random
 from typing import Any, NamedTuple
 
@@ -24,6 +26,7 @@ from scalingrec.tape.program import ENTER, FIRST_CONSTANT, INVERT, MAX_TERMS, Pr
 from scalingrec.tape.schedule import ValueNumbers, schedule
 
 _FIRST_WINDOW, _WIDEST_WINDOW, _MOST_COEFFICIENTS = 4, 1 << 13, 1 << 29  # of all values
+_SURE_BITS, _TRIES = 64, 8  # of the primes of pilots that agree, and the pilots for each of them
 _FAR = 1 << 60  # beyond every power
 # The rows of the pilot's facts. A value is known in so many coefficients from its start, and of
 # these only the used ones are not zero. If none is known, its start is a lower bound.
@@ -41,9 +44,16 @@ class Expansion(NamedTuple):
 
 
 def expanded(
-    program: Program, outputs: ValueNumbers, variable: int, orders: Indices, seed: int
+    program: Program,
+    outputs: ValueNumbers,
+    variable: int,
+    orders: Indices,
+    seed: int,
+    prime: int | None = None,
 ) -> Expansion:
     """Each output through the power of its order. The new program lacks that variable.
+
+    With a ``prime``, it is the series modulo that prime, in which further coefficients may vanish.
 
     >>> from scalingrec.graph import ONE, Graph
     >>> from scalingrec.tape.lowering import Builder
@@ -58,7 +68,7 @@ def expanded(
     ([-1, 1, 3], [[1, 5, 25]])
     """
     program, outputs = pruned(program, outputs)
-    facts, coefficients, pilots = _pilot(program, outputs, variable, orders, seed)
+    facts, coefficients, pilots = _pilot(program, outputs, variable, orders, seed, prime)
     n, width = program.n_variables, coefficients.shape[1]
     facts[_NEEDED] = -_FAR
     np.maximum.at(facts[_NEEDED], outputs, orders + 1)
@@ -93,20 +103,36 @@ def expanded(
 
 
 def _pilot(
-    program: Program, outputs: ValueNumbers, variable: int, orders: Indices, seed: int
+    program: Program,
+    outputs: ValueNumbers,
+    variable: int,
+    orders: Indices,
+    seed: int,
+    given: int | None,
 ) -> tuple[Any, Any, int]:
-    """The facts and the coefficients of every value, and the number of runs that they took."""
+    """The facts and the coefficients of every value, and the number of runs that they took.
+
+    Modulo a ``given`` prime a coefficient may well vanish by chance, so several runs must agree.
+    """
     random, n, n_values = Random(f"series {seed}"), program.n_variables, len(program.starts) - 1
     width, pilots = _FIRST_WINDOW, 0
+    quorum = -(-_SURE_BITS // (given.bit_length() - 1)) if given else 1
     while width <= _WIDEST_WINDOW and width * n_values <= _MOST_COEFFICIENTS:
-        prime, pilots = random_prime(63, random), pilots + 1
+        prime, seen = given or random_prime(63, random), Counter[bytes]()
         table = program.table(prime, 1 << 64)
-        facts, coefficients = np.zeros((4, n_values), np.int64), np.zeros((n_values, width), "u8")
-        coefficients[: n + 1, 0] = [*(random.randrange(1, prime) for _ in range(n)), 1]
-        coefficients[variable, 0] = facts[_START, variable] = facts[_USED, : n + 1] = 1
-        facts[_KNOWN] = width
-        arguments = program.starts, program.terms, table, facts, coefficients, n + 1, modulus(prime)
-        known = table is not None and _run(*arguments)
+        while max(seen.values(), default=0) < quorum:
+            if seen.total() == _TRIES * quorum:
+                raise InputError(f"the modulus {prime} is too small for this series")
+            facts = np.zeros((4, n_values), np.int64)
+            coefficients = np.zeros((n_values, width), np.uint64)
+            coefficients[: n + 1, 0] = [*(random.randrange(1, prime) for _ in range(n)), 1]
+            coefficients[variable, 0] = facts[_START, variable] = facts[_USED, : n + 1] = 1
+            facts[_KNOWN] = width
+            arguments = program.starts, program.terms, table, facts, coefficients, n + 1
+            known = table is not None and _run(*arguments, modulus(prime))
+            zeros = facts.tobytes() + (coefficients == 0).tobytes() if given else b""
+            seen[sha256(zeros).digest()] += 1
+        pilots += seen.total()
         if known and (facts[_START, outputs] + facts[_KNOWN, outputs] > orders).all():
             return facts, coefficients, pilots
         width *= 2
