@@ -118,6 +118,7 @@ class AuditedBox:
                 self._audit()
                 try:
                     outcome = self._on_one_table(work)
+                    self._check_beginning()
                 except ReconstructionError as error:
                     misfit = not isinstance(error, BudgetError | CapacityError)
                     unexplained = misfit and not isinstance(error, ChangedError)
@@ -139,6 +140,17 @@ class AuditedBox:
                 return work()
             assert self._store
             self._store.restart()
+
+    def _check_beginning(self) -> None:
+        """Outvoted replies count as undefined, so no check of a result would show this change."""
+        if not (self._store and self.table):
+            return
+        count = self._store.history.outvoted_beginning()
+        # A table with no master at all is what an evaluator gives that has lost its files.
+        if count > (_DEGENERATE if self.table.masters else _VOTES):
+            change = self._change() if self.fallible else changed_near(count + 1)
+            if change:
+                raise change
 
     def evaluate(
         self, prime: int, points: NDArray[np.uint64], outputs: NDArray[np.int64] | None = None

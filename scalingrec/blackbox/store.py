@@ -59,6 +59,24 @@ class History:
         """The labelled replies that have other masters than the rest."""
         return self._tally.total() - self.count(self.table.masters) if self.table else 0
 
+    def outvoted_beginning(self) -> int:
+        """How many probes came before the first with the usual masters, if those had their own.
+
+        That is not so if they recur, or are only fewer on a whole prime, which may hide a master.
+        """
+        assert self.table
+        prevailing, blocks = self.table.masters, self.blocks
+        kinds = [self.headings[b.heading].masters if b.heading else None for b in blocks]
+        first = kinds.index(prevailing)
+        pairs = zip(blocks[:first], kinds, strict=False)
+        odd = {
+            masters
+            for block, masters in pairs
+            if masters is not None
+            and not (masters < prevailing and block.prime != blocks[first].prime)
+        }
+        return sum(map(len, blocks[:first])) if odd.difference(kinds[first:]) else 0
+
     def given(self, block: Block, rows: list[int] | None = None) -> Replies:
         """Stored replies as the black box gave them."""
         labels = self.headings[block.heading].labels if block.heading else ()

@@ -16,6 +16,9 @@ def rewind(path: Path, keep: int) -> tuple[int, int]:
         store = Store(folder.journal)
         before = store.size
         store.rewind(keep)
+        for request in pending_requests(folder.requests) if keep <= before else ():
+            request.unlink()  # its replies would come after all that are stored
+            request.with_suffix(".out").unlink(missing_ok=True)
         folder.progress["outcome"] = "rewound"
     return store.size, before
 

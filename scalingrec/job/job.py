@@ -50,6 +50,7 @@ class Job(Observer):
         self._numbering: int | None = None  # of those, if the replies are labelled
         self._vetted: object = None  # the outputs as `vet` last saw them
         self._notes: set[str] = set()
+        self.is_final = not (problem.is_evaluator and settings.reworks)
         self.reworked: Job | None = None  # has the result, if that is made from this job's
         self.corrupt: list[int] = []  # the probes that contradict them
         if settings.modulus and settings.modulus < SMALL_MODULUS and not problem.witness:
@@ -121,7 +122,7 @@ class Job(Observer):
         self._vetted = outputs
         for path in filter(None, (settings.output, settings.partial)):
             notes = check_format(self.layout, self.problem.variables, format_of(settings, path))
-            for text in notes if path == settings.output else ():
+            for text in notes if path == settings.output and self.is_final else ():
                 if text not in self._notes:
                     self._notes.add(text)
                     self.reporter.note(text)
@@ -189,9 +190,6 @@ class Job(Observer):
         self.options = identity.continued(folder, store, self.options)
         job = identity.describe_job(problem.variables, self.options, problem.fingerprint())
         identity.check_settings(folder, store, job)
-        sizes = problem.variables, problem.n_outputs
-        if take_replies(folder.requests, store, *sizes, folder.journal.sync, self.reporter.note):
-            store.restart()
         if store.width and problem.n_outputs and store.history.table:
             raise StateError(f"{folder.path} belongs to a black box whose replies are labelled")
         if store.n_outputs and problem.n_outputs not in (None, store.n_outputs):
@@ -199,6 +197,9 @@ class Job(Observer):
                 f"{folder.path} belongs to a different black box, with "
                 f"{counted(store.n_outputs, 'output')} and not {problem.n_outputs}"
             )
+        sizes = problem.variables, problem.n_outputs
+        if take_replies(folder.requests, store, *sizes, folder.journal.sync, self.reporter.note):
+            store.restart()
         confirms = None if settings.offline else self.box.confirms
         # An evaluator can change behind its name, so it is asked, unless no probe is allowed.
         trusting = settings.offline or settings.max_probes == 0 or not problem.is_evaluator

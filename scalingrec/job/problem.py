@@ -86,7 +86,8 @@ def read_factors(problem: Problem, settings: Settings) -> tuple[Polynomial, ...]
     """Reconstruct the expressions of --factors, which factors them at no cost to the user's box."""
     if settings.factors is None:
         return ()
-    substitutions = settings.substitutions + problem.implied
+    # An evaluator's own functions are reconstructed before anything is substituted in them.
+    substitutions = () if problem.is_evaluator else settings.substitutions + problem.implied
     document = read_document(settings.factors, problem.variables, substitutions)
     box = TapeBox(compile_graph(document.graph, document.outputs, problem.variables))
     functions = reconstruct(box, Options(), Observer())

@@ -59,7 +59,7 @@ def reconstruct_whole(settings: Settings, reporter: Reporter) -> Job:
         trial = load_problem(replace(_reworking(stand_in, settings), modulus=None), Reporter())
         if settings.apart is not None and not settings.insert:  # rules may bring further variables
             variable_for(settings.apart, trial.variables)
-    return _run(problem, replace(settings, output=None, apart=None, substitutions=()), reporter)
+    return _run(problem, replace(settings, apart=None), reporter)
 
 
 def as_input(job: Job, settings: Settings) -> Settings:
@@ -93,7 +93,7 @@ def _run(problem: Problem, settings: Settings, reporter: Reporter) -> Job:
                 f"(number {listed}); the result agrees with all the others"
             )
         reporter.close()
-        if settings.output:
+        if settings.output and job.is_final:
             _write(job, settings.output)
         for path in pending_requests(job.folder.requests) if job.folder else ():
             path.unlink()

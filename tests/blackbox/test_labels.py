@@ -2,6 +2,7 @@
 
 import json
 import sys
+from contextlib import suppress
 from fractions import Fraction
 from random import Random
 
@@ -11,6 +12,10 @@ from terminal import ROOT, run
 import scalingrec
 from scalingrec.blackbox.labels import LABELLED, as_entries
 from scalingrec.blackbox.protocol import parse_replies
+from scalingrec.errors import AwaitingReplies
+from scalingrec.job.reconstruction import reconstruct
+from scalingrec.job.reporter import Reporter
+from scalingrec.job.settings import Settings
 
 FIRST_PRIME = 2**63 - 25
 RULES = "{G[2, -1] -> 0, G[2, 1] -> G[0, 1]*x/y + G[1, 1]*(x + y)^3, G[10, 1] -> G[1, 1]/3 + y}"
@@ -161,3 +166,43 @@ def test_labels_are_text():
     assert str(result) == '{"Print[7*6]" -> "Quit[]"*(x)}'
     with pytest.raises(scalingrec.InputError, match="mean the same"):
         scalingrec.reconstruct(lambda p, x: {"G[1]": 1, "G(1)": 2}, "x")
+
+
+@pytest.mark.filterwarnings("ignore:starting attempt")
+@pytest.mark.parametrize("good", [3, 8])
+def test_an_evaluator_that_goes_on_with_zeros(good):
+    asked = []
+
+    def failing(p, point):
+        asked.append(point)
+        return table(p, point) if len(asked) <= good else {"G[2,1]": {}, "G[10,1]": {}}
+
+    with pytest.raises(scalingrec.ReconstructionError, match=f"changed near probe {good + 1}"):
+        scalingrec.reconstruct(failing, "x,y")
+
+
+@pytest.mark.filterwarnings("ignore:starting attempt")
+def test_the_same_offline_and_a_rewind_drops_the_replies_that_wait(tmp_path):
+    def answer(count):
+        for path in tmp_path.glob("requests/*.in"):
+            replies = []
+            for _, x in map(str.split, path.read_text().splitlines()):
+                count += 1
+                replies.append({"G[2]": {"G[1]": int(x) ** 9 + 1} if count <= 5 else {}})
+            path.with_suffix(".out").write_text("".join(json.dumps(r) + "\n" for r in replies))
+        return count
+
+    count = 0
+    with pytest.raises(scalingrec.ReconstructionError, match="changed near probe 6"):
+        for _ in range(40):
+            with suppress(AwaitingReplies):
+                reconstruct(
+                    Settings((), variables=("x",), offline=True, state=tmp_path), Reporter()
+                )
+            count = answer(count)
+    scalingrec.rewind(tmp_path, 0)
+    with pytest.raises(AwaitingReplies):
+        reconstruct(Settings((), variables=("x",), offline=True, state=tmp_path), Reporter())
+    answer(count)
+    scalingrec.rewind(tmp_path, 0)
+    assert not list(tmp_path.glob("requests/*"))

@@ -148,3 +148,24 @@ def test_an_evaluator_costs_no_more_than_its_whole_function(tmp_path):
     run("check", result, *evaluator(), *asked)
     done = run("reconstruct", *evaluator("--log", tmp_path / "log"), "--series", "e", 0, status=2)
     assert "does not depend on e" in done.stderr and not (tmp_path / "log").exists()
+
+
+@pytest.mark.filterwarnings("ignore:values modulo")
+@pytest.mark.parametrize("prime", [101, 10007, 2**31 - 1, 2**64 - 59])
+def test_a_pole_that_only_the_modulus_makes(prime):
+    given = {"modulus": prime, "series": ("e", 0)}
+    found = scalingrec.reconstruct(f"(x + e)/(e + {prime}*x) + {prime}/e^2", **given)
+    assert str(found) == "e^(-1)*(x) + (1) + O[e]^1"
+
+
+def test_a_format_is_refused_before_an_evaluator_is_reconstructed(tmp_path):
+    files = "-o", tmp_path / "result.kira", "--stats", tmp_path / "stats"
+    run("reconstruct", *evaluator(), "--series", "x", 1, *files, status=2)
+    assert json.loads((tmp_path / "stats").read_text())["fresh_probes"] == 1
+
+
+def test_a_folder_that_is_rewound_serves_a_series(tmp_path):
+    given = {"source": "{G[2] == (e + x)/(e + 2*x + 1)*G[1]}", "state": tmp_path}
+    scalingrec.solve(**given)
+    scalingrec.rewind(tmp_path, 0)
+    assert "x/(2*x + 1)" in str(scalingrec.solve(**given, series=("e", 0)))
