@@ -14,7 +14,7 @@ from scalingrec.families.project.family import Family
 from scalingrec.families.project.loading import Project
 from scalingrec.families.project.tasks import Extent, ListFile
 from scalingrec.families.sectors import Sector, Sectors
-from scalingrec.syntax.reading.equations import integrals_in
+from scalingrec.syntax.reading.integral_lists import integrals_in
 from scalingrec.syntax.source import load
 
 

@@ -10,13 +10,8 @@ from scalingrec.syntax.layout import (
 )
 from scalingrec.syntax.names import unquoted
 from scalingrec.syntax.reading.document import Document, parse_document, read_document
-from scalingrec.syntax.reading.equations import (
-    is_kira_system,
-    parse_equations,
-    parse_integrals,
-    read_equations,
-    read_integrals,
-)
+from scalingrec.syntax.reading.equations import is_kira_system, parse_equations, read_equations
+from scalingrec.syntax.reading.integral_lists import parse_integrals, read_integrals
 from scalingrec.syntax.reading.results import ResultFile, parse_result, read_result
 from scalingrec.syntax.sympy_objects import from_sympy, structure_to_sympy, to_sympy
 from scalingrec.syntax.system import Equations, Unknown

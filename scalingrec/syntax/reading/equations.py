@@ -1,4 +1,4 @@
-"""Linear systems, and lists of their unknowns."""
+"""Linear systems, from any format."""
 
 from __future__ import annotations
 
@@ -11,11 +11,10 @@ from itertools import islice
 import numpy as np
 
 from scalingrec.errors import InputError
-from scalingrec.graph import ONE, VARIABLE, ZERO, Graph
+from scalingrec.graph import ONE, ZERO, Graph
 from scalingrec.syntax.carried import head_of, is_root, variable_names
 from scalingrec.syntax.formats.condensed import Condensed, load_system
 from scalingrec.syntax.formats.kira import (
-    WEIGHT,
     KiraEquation,
     has_kira_suffix,
     kira_equations,
@@ -25,7 +24,7 @@ from scalingrec.syntax.formats.kira import (
 )
 from scalingrec.syntax.formats.reduze import is_reduze_table, reduze_equations
 from scalingrec.syntax.layout import Layout, Rule, basis_label
-from scalingrec.syntax.names import PLAIN_NAME, natural_key, to_integer
+from scalingrec.syntax.names import natural_key
 from scalingrec.syntax.origin import Origin
 from scalingrec.syntax.reading.cleaning import clean
 from scalingrec.syntax.reading.coefficients import (
@@ -308,52 +307,6 @@ def _linear_terms(
             raise NotCollectable(f"the coefficient of {brief(text)} has {culprit}")
         terms[text] = graph.sum([(terms[text], 1), (node, 1)]) if text in terms else node
     return terms
-
-
-def read_integrals(path: FileName) -> list[Unknown]:
-    """Read a list of integrals or weights: in braces, or one a line."""
-    return integrals_in(load(path))
-
-
-def parse_integrals(text: str) -> list[Unknown]:
-    """Read a list of integrals from a text. See `read_integrals`."""
-    return integrals_in(Source(text, TEXT))
-
-
-def integrals_in(source: Source, family: str | None = None) -> list[Unknown]:
-    """Indices that stand alone in brackets are of this ``family``."""
-    # Kira also takes lines such as `- box[1,0]`, `- [box,1,0]` and `[1,0]`.
-    source.blank(rf"(?m)^[ \t]*+-(?=[ \t]*+(?:{PLAIN_NAME})?\[)")
-    source.replace(
-        rf"(?m)^[ \t]*+\[(?:[ \t]*+({PLAIN_NAME})[ \t]*+,)?(?=[-0-9, \t]++\])",
-        lambda match: f"{match[1] or family or ''}[",
-    )
-    dialect = clean(source)
-    # Kira follows each master with its sector, after a `#`; `clean` took those that stand apart.
-    source.blank("#.*")
-    if dialect.tabular:
-        source.text, dialect.tabular = source.text.replace("\t", ","), False
-    # FIRE lists an integral as {problem, {indices}}.
-    source.replace(r"\{(\s*+[0-9]++,\s*+\{[-0-9,\s]++\}\s*+)\}", lambda match: f"G[{match[1]}]")
-    source.blank(r",\s*+\Z")
-    if not re.search(r"\A\s*\{|=", source.text):
-        source.replace(r"(?<=[\w\])])\s*\n", lambda match: ";\n")
-    if not source.text.strip():
-        return []
-    expressions = Expressions()
-    statements = Statements(source, dialect, expressions, equations=True)
-    statements.parse()
-    graph, integrals = expressions.graph, []
-    for node, tokens, start in statements.leaves:
-        operands = graph.operands[node]
-        if graph.kinds[node] == VARIABLE:
-            integrals.append(Unknown.of(operands))
-            continue
-        weight = re.fullmatch("0*([0-9]+)", tokens.items[start].strip())
-        if not weight or node != graph.integer(to_integer(weight[1])):
-            raise tokens.error(start, "expected an integral such as G[1,0], or an integer weight")
-        integrals.append(Unknown.of(f"{WEIGHT}[{weight[1]}]"))
-    return integrals
 
 
 def is_kira_system(path: FileName) -> bool:
