@@ -35,11 +35,10 @@ class Result:
         from scalingrec.syntax import unquoted
 
         last = job.reworked or job
-        functions = [last.functions[output] for output in range(len(last.functions))]
         names, layout = last.problem.variables, last.layout
         probes = max(job.ledger.probes, job.box.fresh_probes)  # only the second counts audits
         shown = tuple(map(unquoted, names))
-        rest = functions, job.stats(), last.settings.apart
+        rest = last.in_order(), job.stats(), last.settings.apart
         return cls(shown, tuple(layout.labels), probes, names, layout, *rest)
 
     def to_sympy(self, *, structure: bool = False, apart: Any = None) -> Any:

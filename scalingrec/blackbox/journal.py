@@ -70,10 +70,6 @@ class Block:
         return self.head[:, :-1]
 
     @property
-    def defined(self) -> NDArray[np.bool_]:
-        return self.head[:, -1] != 0
-
-    @property
     def width(self) -> int:
         """The words of one probe in the record."""
         return self.n_variables + 1 + self.n_columns

@@ -84,9 +84,10 @@ class Selector:
             wider = [level for level in levels(unlisted).tolist() if not seeds.covers(level)]
             n_spurious = len(wider)
             if not wider:
-                n_spurious, wider = self._reduced(unlisted, self._around(unlisted, masters), None)
+                around = self._around(unlisted, masters)
+                n_spurious, wider = self._reduced(around, unlisted, masters[:0], on_cut=True)
             if not wider and len(unlisted) and (dotted := self._dotted(seeds, masters)):
-                n_spurious, wider = self._reduced(unlisted, dotted, listed)
+                n_spurious, wider = self._reduced(dotted, unlisted, listed)
             if seeds.widen(wider):
                 widenings += 1
                 tell(
@@ -109,11 +110,10 @@ class Selector:
             return Selected(system, chosen, counts)
 
     def _reduced(
-        self, doubted: Integrals, seeds: Seeds, listed: Integrals | None
+        self, seeds: Seeds, doubted: Integrals, listed: Integrals, on_cut: bool = False
     ) -> tuple[int, list[list[int]]]:
-        """How many doubted masters reduce, and the seeds that it takes. With no list, on cuts."""
-        first = doubted[:0] if listed is None else listed
-        system = self._equations(seeds, doubted, first, on_cut=listed is None)
+        """How many doubted masters reduce, and the seeds that it takes."""
+        system = self._equations(seeds, doubted, listed, on_cut)
         solution = self._solved(system)
         needed = system.seeds[solution.needed_equations()]
         return int(solution.pivots[system.wanted].sum()), levels(needed).tolist()

@@ -20,7 +20,7 @@ def compare(result: Input, settings: Settings, reporter: Reporter) -> tuple[int,
     if result == "-" and "-" in settings.sources:
         raise InputError("only one of the two can come from standard input")
     check_destinations(settings)
-    if settings.has_evaluator and settings.reworks:
+    if settings.has_two_steps:
         settings = as_input(reconstruct_whole(settings, reporter), settings)
     problem = load_problem(settings, reporter, witnessed=True)
     # A bad result is refused before any probe, unless it could not be read again for a table.

@@ -50,7 +50,6 @@ class Job(Observer):
         self._numbering: int | None = None  # of those, if the replies are labelled
         self._vetted: object = None  # the outputs as `vet` last saw them
         self._notes: set[str] = set()
-        self.is_final = not (problem.is_evaluator and settings.reworks)
         self.reworked: Job | None = None  # has the result, if that is made from this job's
         self.corrupt: list[int] = []  # the probes that contradict them
         if settings.modulus and settings.modulus < SMALL_MODULUS and not problem.witness:
@@ -107,6 +106,10 @@ class Job(Observer):
             self._functions, self._numbering = {}, self.store.history.numbering
         return self._functions
 
+    def in_order(self) -> list[Factored]:
+        """All outputs, once the job is finished."""
+        return [self.functions[output] for output in range(len(self.functions))]
+
     @property
     def layout(self) -> Layout:
         """Of the outputs. An evaluator's is known once it has answered."""
@@ -122,7 +125,7 @@ class Job(Observer):
         self._vetted = outputs
         for path in filter(None, (settings.output, settings.partial)):
             notes = check_format(self.layout, self.problem.variables, format_of(settings, path))
-            for text in notes if path == settings.output and self.is_final else ():
+            for text in notes if path == settings.output and not settings.has_two_steps else ():
                 if text not in self._notes:
                     self._notes.add(text)
                     self.reporter.note(text)

@@ -34,7 +34,7 @@ _OVERFLOW_BITS = 31  # an evaluator's products of two residues fit 64 bits up to
 def reconstruct(settings: Settings, reporter: Reporter) -> Job:
     """Run a job to its end, and write the result if the settings say where."""
     check_destinations(settings)
-    if not (settings.has_evaluator and settings.reworks):
+    if not settings.has_two_steps:
         return _run(load_problem(settings, reporter, witnessed=True), settings, reporter)
     job = reconstruct_whole(settings, reporter)
     reporter.close()
@@ -46,16 +46,8 @@ def reconstruct_whole(settings: Settings, reporter: Reporter) -> Job:
     """An evaluator's own functions, before rules are inserted in them and they are expanded."""
     problem = load_problem(settings, reporter)
     if "-" not in settings.insert:  # a bad table or variable must not wait for the last probe
-        stand_in = Text(
-            "{"
-            + ", ".join(
-                [
-                    *problem.variables,
-                    settings.series[0] if settings.series and settings.insert else "1",
-                ]
-            )
-            + "}"
-        )
+        last = settings.series[0] if settings.series and settings.insert else "1"
+        stand_in = Text("{" + ", ".join([*problem.variables, last]) + "}")
         trial = load_problem(replace(_reworking(stand_in, settings), modulus=None), Reporter())
         if settings.apart is not None and not settings.insert:  # rules may bring further variables
             variable_for(settings.apart, trial.variables)
@@ -64,8 +56,7 @@ def reconstruct_whole(settings: Settings, reporter: Reporter) -> Job:
 
 def as_input(job: Job, settings: Settings) -> Settings:
     """The settings for the rest of the work, with a finished job's result as the input."""
-    functions = [job.functions[output] for output in range(len(job.functions))]
-    text = "".join(syntax.write(job.layout, job.problem.variables, functions, "json"))
+    text = "".join(syntax.write(job.layout, job.problem.variables, job.in_order(), "json"))
     return _reworking(Text(text), settings)
 
 
@@ -93,7 +84,7 @@ def _run(problem: Problem, settings: Settings, reporter: Reporter) -> Job:
                 f"(number {listed}); the result agrees with all the others"
             )
         reporter.close()
-        if settings.output and job.is_final:
+        if settings.output and not settings.has_two_steps:
             _write(job, settings.output)
         for path in pending_requests(job.folder.requests) if job.folder else ():
             path.unlink()

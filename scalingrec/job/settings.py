@@ -113,6 +113,11 @@ class Settings:
         """Whether the result is not the black box's own functions."""
         return bool(self.insert or self.series)
 
+    @property
+    def has_two_steps(self) -> bool:
+        """Whether an evaluator's own functions are found first, and are then reworked."""
+        return self.has_evaluator and self.reworks
+
     def inputs(self) -> list[str]:
         """The names of the files that are read."""
         lists = self.targets, self.order, self.masters, self.amplitude, self.factors, self.primes

@@ -35,8 +35,11 @@ class Factor:
 
     @classmethod
     def of(cls, polynomial: FlintPolynomial) -> Factor:
-        arrays = Polynomial.of(polynomial)
-        return cls(arrays.exponents, arrays.coefficients, exact=True)
+        return cls.exactly(Polynomial.of(polynomial))
+
+    @classmethod
+    def exactly(cls, polynomial: Polynomial) -> Factor:
+        return cls(polynomial.exponents, polynomial.coefficients, exact=True)
 
     @classmethod
     def lifted(cls, terms: Terms, field: Field) -> Factor:

@@ -123,11 +123,8 @@ def _pilot(
         while max(seen.values(), default=0) < quorum:
             if seen.total() == _TRIES * quorum:
                 raise InputError(f"the modulus {prime} is too small for this series")
-            facts = np.zeros((4, n_values), np.int64)
-            coefficients = np.zeros((n_values, width), np.uint64)
-            coefficients[: n + 1, 0] = [*(random.randrange(1, prime) for _ in range(n)), 1]
-            coefficients[variable, 0] = facts[_START, variable] = facts[_USED, : n + 1] = 1
-            facts[_KNOWN] = width
+            point = [random.randrange(1, prime) for _ in range(n)]
+            facts, coefficients = _inputs(point, variable, n_values, width)
             arguments = program.starts, program.terms, table, facts, coefficients, n + 1
             known = table is not None and _run(*arguments, modulus(prime))
             zeros = facts.tobytes() + (coefficients == 0).tobytes() if given else b""
@@ -136,12 +133,21 @@ def _pilot(
         if known and (facts[_START, outputs] + facts[_KNOWN, outputs] > orders).all():
             return facts, coefficients, pilots
         width *= 2
-    point = np.array([[random.randrange(prime) for _ in range(n)]], np.uint64)
-    if not TapeBox(schedule(program, outputs)).evaluate(prime, point).defined[0]:
+    points = np.array([[random.randrange(prime) for _ in range(n)]], np.uint64)
+    if not TapeBox(schedule(program, outputs)).evaluate(prime, points).defined[0]:
         raise InputError("the input divides by something that is identically zero")
     raise CapacityError(
         f"the series needs more than {width // 2:,} terms of some values on the way to this order"
     )
+
+
+def _inputs(point: list[int], variable: int, n_values: int, width: int) -> tuple[Any, Any]:
+    """The facts and the coefficients with which a pilot begins."""
+    facts, coefficients = np.zeros((4, n_values), np.int64), np.zeros((n_values, width), np.uint64)
+    coefficients[: len(point) + 1, 0] = [*point, 1]
+    coefficients[variable, 0] = facts[_START, variable] = facts[_USED, : len(point) + 1] = 1
+    facts[_KNOWN] = width
+    return facts, coefficients
 
 
 @kernel

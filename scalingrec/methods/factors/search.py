@@ -39,9 +39,7 @@ def find_factors(
     profiles, everything = candidates.profiles, np.arange(len(candidates.profiles))
     # Tracing a candidate of high degree is slow, and in vain if no output is as high.
     highest = profiles.total_degrees().max(initial=0)
-    candidates.add(
-        Factor(p.exponents, p.coefficients, True) for p in given if p.total_degree <= highest
-    )
+    candidates.add(Factor.exactly(p) for p in given if p.total_degree <= highest)
     candidates.take_monomials()
     candidates.apply(everything)
     if not (len(profiles) and (insist or _line_pays(candidates))):

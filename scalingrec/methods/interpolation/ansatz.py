@@ -31,6 +31,15 @@ class Skeleton(NamedTuple):
     values: Vector
     nodes: Vector
 
+    @classmethod
+    def of_numbers(cls, values: Vector, n_variables: int) -> Skeleton:
+        """With no variable yet, each fraction is its value at the anchor, over 1."""
+        size = 2 * len(values)
+        ones, origins = np.ones(size, np.uint64), np.zeros((size, n_variables), np.int64)
+        skeleton = cls(np.arange(size + 1), origins, ones.copy(), ones)
+        skeleton.values[0::2] = values
+        return skeleton
+
 
 class Ansatz:
     """How the value of each term of a skeleton is shared out among the powers of the next variable.

@@ -15,6 +15,7 @@ from functools import partial
 import numpy as np
 
 from scalingrec.field.prime_field import Indices, Setback
+from scalingrec.field.ragged import starts_of
 from scalingrec.field.terms import Batch, monomials
 from scalingrec.field.vectors import divide
 from scalingrec.methods.image import Images, test_images
@@ -97,15 +98,10 @@ def interpolate(
 
 
 def _at_anchor(quotients: Quotients, sampling: Sampling, failures: dict[int, Failure]) -> Skeleton:
-    """With no variable yet, an output is its value at the anchor, over 1."""
     _, values, defined = quotients.read(quotients.order(sampling.ray(), 1))
     for output in np.flatnonzero(~defined | (values == 0)).tolist():
         failures[output] = Setback("the anchor was a root of the function or of a factor")
-    size = 2 * len(quotients)
-    ones, origins = np.ones(size, np.uint64), np.zeros((size, sampling.n_variables), np.int64)
-    skeleton = Skeleton(np.arange(size + 1), origins, ones.copy(), ones)
-    skeleton.values[0::2] = values
-    return without(skeleton, list(failures))
+    return without(Skeleton.of_numbers(values, sampling.n_variables), list(failures))
 
 
 def without(skeleton: Skeleton, outputs: list[int]) -> Skeleton:
@@ -114,7 +110,7 @@ def without(skeleton: Skeleton, outputs: list[int]) -> Skeleton:
         return skeleton
     sizes = np.diff(skeleton.starts)
     kept = ~np.isin(np.arange(len(sizes)) // 2, outputs)
-    starts = np.append(0, np.cumsum(sizes * kept))
+    starts = starts_of(sizes * kept)
     terms = kept.repeat(sizes)
     return Skeleton(
         starts, skeleton.exponents[terms], skeleton.values[terms], skeleton.nodes[terms]

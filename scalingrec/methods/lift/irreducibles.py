@@ -96,7 +96,7 @@ class Factorer:
 
 
 def _by_flint(polynomial: Polynomial) -> list[tuple[Polynomial, int]]:
-    whole = Factor(polynomial.exponents, polynomial.coefficients, exact=True)
+    whole = Factor.exactly(polynomial)
     rest, found = whole.flint, []
     if len(polynomial) > _MANY_TERMS and whole.height >> _LONG_BITS:
         field = Field(next(descending_primes(63)))

@@ -36,11 +36,8 @@ def interpolate_cores(
 
     As everywhere, a polynomial has a denominator beside it, which is 1 here.
     """
-    size, m = 2 * len(pieces), sampling.field.m
-    ones, origins = np.ones(size, np.uint64), np.zeros((size, sampling.n_variables), np.int64)
-    skeleton = Skeleton(np.arange(size + 1), origins, ones.copy(), ones)
     gains = pieces.gains_on(sampling.ray(), np.arange(len(pieces) + 1))
-    skeleton.values[0::2] = divide(at_anchor, gains, m)
+    skeleton = Skeleton.of_numbers(divide(at_anchor, gains, sampling.field.m), sampling.n_variables)
     sound = np.ones(len(pieces.outputs), np.bool_)
     for k, variable in enumerate(order):
         failures: dict[int, Failure] = {}

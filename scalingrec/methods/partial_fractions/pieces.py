@@ -20,7 +20,7 @@ from scalingrec.methods.probing.sampling import INTERPOLATION, Sampling
 from scalingrec.methods.probing.sheet import Sheet, probe_sheets
 from scalingrec.methods.probing.track import Task, Track, Wanted
 
-POWER, POLE, ORDER = 0, 1, 2
+POWER, POLE = 0, 1
 
 
 class Unknowns(NamedTuple):

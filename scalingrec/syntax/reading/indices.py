@@ -21,8 +21,10 @@ _BARRED = 3  # as many of one index as no term may have
 def check_indices(expressions: Expressions, origin: Origin, leaves: Sequence[Leaf]) -> None:
     """Refuse a term that has a summed index more than twice, or that divides by a pair of them."""
     graph, summed = expressions.graph, _summed(expressions, origin)
+    if not summed:
+        return
     most: dict[int, Counter[str]] = {}  # of each index in any term of a node
-    for node in graph.reached(leaf.node for leaf in leaves) if summed else ():
+    for node in graph.reached(leaf.node for leaf in leaves):
         kind, operands = graph.kinds[node], graph.operands[node]
         counts = most[node] = Counter()
         if kind == VARIABLE:
@@ -34,7 +36,7 @@ def check_indices(expressions: Expressions, origin: Origin, leaves: Sequence[Lea
             for factor, power in operands:
                 for name, n in most[factor].items():
                     counts[name] += _BARRED if power < 0 and n > 1 else abs(power) * n
-    for leaf in leaves if summed else ():
+    for leaf in leaves:
         for name in (name for name, n in most[leaf.node].items() if n >= _BARRED):
             raise leaf.tokens.error(
                 leaf.start,
