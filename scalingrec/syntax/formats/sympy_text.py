@@ -116,6 +116,8 @@ def _read_numbers(source: Source, heads: Collection[str]) -> None:
     if "Add" in heads or "Mul" in heads:
         found = re.search(r"\b(?:Add|Mul)\(", source.text)
         raise source.error(found.start() if found else 0, "this is sympy's srepr: save str(...)")
+    if found := re.search(r"(?<![\w⟦])(?:0[xob][0-9a-fA-F]++\b|[0-9]++_[0-9])", source.text):
+        raise source.error(found.start(), "write this integer in plain decimal digits")
     if "oo" in source.text or "nan" in source.text:
         found = re.search(r"\b(?:z?oo|nan)\b(?![(\[])", source.text)
         if found:

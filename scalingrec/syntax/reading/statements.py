@@ -46,6 +46,7 @@ class Statements(Arrays):
         words = map(str.strip, self._items)
         self._arrows = list(compress(count(), map(_ARROWS.__contains__, words)))
         self._noted = False
+        self._has_associations = "<|" in source.original
         self._lines = LineBreaks(self._tokens, dialect)
         expressions.on_wrapped_product = self._wrapped_product
 
@@ -101,7 +102,7 @@ class Statements(Arrays):
             raise self._tokens.error(self._index, cause)
         word = self._word()
         if word in CLOSING:
-            return List(tuple(self._entries(depth, self._item)))
+            return self._list(depth)
         if word == "SparseArray[":
             return self._sparse_array(depth)
         if word == "Matrix(":
@@ -112,6 +113,14 @@ class Statements(Arrays):
         if self._dialect.form and not depth:
             raise self._not_carried_out(self._index)
         return self._leaf(depth)
+
+    def _list(self, depth: int) -> List:
+        start, items = self._index, tuple(self._entries(depth, self._item))
+        if self._has_associations:  # their last rule for a key holds, and a list's first
+            lefts = [item.left for item in items if isinstance(item, Rule)]
+            if len(set(lefts)) < len(lefts):
+                raise self._tokens.error(start, "a key is given twice here: keep only one")
+        return List(items)
 
     def _arrow(self, depth: int) -> int | None:
         """The token that ends the left side of a rule, if one starts here."""
