@@ -87,7 +87,8 @@ class _Scanner:
         self.kept += [b"\n\n".join(lines)] if lines else []
         begins = np.flatnonzero(np.diff(numbers, prepend=-1) > 1)
         lengths = np.diff(begins, append=len(terms))
-        found = new + self._n_terms, numbers[new], lengths, numbers[begins], left, right
+        found: list[NDArray[Any]]
+        found = [new + self._n_terms, numbers[new], lengths, numbers[begins], left, right]
         for arrays, array in zip(self.arrays, found, strict=True):
             arrays.append(array)
         self._n_terms += len(terms)
