@@ -16,6 +16,7 @@ from scalingrec.polynomial import FlintPolynomial, Polynomial, integer_ring
 # takes several times more.
 _MOST_BYTES, _TERM_BYTES = 2 * 10**9, 50
 _SURELY_SMALL = 1000  # terms, and powers
+_FACTOR_TERMS = 4  # terms that take as long to write or evaluate as a factor does by being there
 
 
 @dataclass(frozen=True)
@@ -69,6 +70,11 @@ class Factored:
         """As a sum, so that it can be written like an `Apart`."""
         return (self,) if self.content else ()
 
+    @property
+    def size(self) -> int:
+        """The work that it makes, counted in terms."""
+        return sum([len(factor) + _FACTOR_TERMS for factor, _ in self.factors], _FACTOR_TERMS)
+
     def check_expandable(self) -> None:
         """Refuse a function that would not fit in memory if it were multiplied out."""
         for sign in 1, -1:
@@ -101,6 +107,14 @@ class Apart:
     variable: int
     terms: tuple[Factored, ...]
     modulus: int | None = None
+
+    @property
+    def size(self) -> int:
+        return sum(term.size for term in self.terms)
+
+
+def size_of(function: Factored | Apart | None) -> int:
+    return function.size if function else 0
 
 
 def check_product(powers: FlintPowers, advice: str, word_sized: bool = False) -> None:

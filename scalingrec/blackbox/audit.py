@@ -39,6 +39,7 @@ T = TypeVar("T")
 _PASSES = 6  # of the method, each after replies were dropped
 _VOTES = 2  # early probes that must have changed, since one may have been corrupt
 _DEGENERATE = 8  # replies with the same odd masters that a job may begin with by bad luck
+_WORDS_AHEAD = 1 << 22  # values that may always wait for their round
 
 
 class Listener:
@@ -92,7 +93,7 @@ class AuditedBox:
         self.suspected = False  # of having changed, which is looked into before the next probe
         self._prober, self._store, self._listener = prober, store, listener
         self._declared = n_outputs
-        self.fallible = fallible and prober.live
+        self.fallible, self.looks_ahead = fallible and prober.live, prober.looks_ahead
 
     @property
     def n_outputs(self) -> int | None:
@@ -185,6 +186,16 @@ class AuditedBox:
         if first and renumbered:
             raise self._outvoted(first) or _Renumbered
         return Replies(values, defined)
+
+    def foresee(self, prime: int, points: NDArray[np.uint64], outputs: int | None) -> int:
+        """Let the prober begin some points of a coming round, which is for so many outputs.
+
+        They have the values of all outputs, and may take as much memory as the round will.
+        """
+        if not self.n_outputs or (self._store and not self._store.exhausted):
+            return 0
+        words = max(len(points) * (outputs or self.n_outputs), _WORDS_AHEAD)
+        return self._prober.foresee(prime, points, words // self.n_outputs)
 
     def _outvoted(self, old: Table) -> ChangedError | None:
         """Masters that many replies have had are not those of a few degenerate points."""

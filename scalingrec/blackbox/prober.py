@@ -65,12 +65,20 @@ def new_source() -> int:
 
 class Prober(ABC):
     live = True  # whether `answer` can be waited for
+    looks_ahead = False  # whether `foresee` is of any use
 
     @abstractmethod
     def answer(
         self, prime: int, points: NDArray[np.uint64], n_outputs: int | None
     ) -> Iterator[Event]:
         """Answer every row once, in any order."""
+
+    def foresee(self, prime: int, points: NDArray[np.uint64], most: int) -> int:
+        """Begin the first of some points that `answer` will be given, and count those.
+
+        At no time may more than ``most`` be begun and not yet answered.
+        """
+        return 0
 
     def answer_apart(self, prime: int, points: NDArray[np.uint64]) -> Iterator[Event]:
         """Answer from a source that does nothing else, and has ended when this does."""

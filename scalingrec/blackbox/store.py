@@ -161,6 +161,11 @@ class Store:
         self._renumber()
 
     @property
+    def exhausted(self) -> bool:
+        """Whether this pass has recalled all that earlier ones stored."""
+        return not self._unserved
+
+    @property
     def n_outputs(self) -> int | None:
         table = self.history.table if self.width == LABELLED else None
         return len(table.labels) if table else self.width

@@ -86,7 +86,7 @@ def _reconstruct(output: Path | None, quiet: bool, **given: Any) -> None:
     from scalingrec.cli.terminal import Terminal
     from scalingrec.job import reconstruction
 
-    settings = Settings(output=output or STANDARD_OUTPUT, **given)
+    settings = Settings(output=output or STANDARD_OUTPUT, own_process=True, **given)
     with Terminal(quiet) as terminal:
         reconstruction.reconstruct(settings, terminal)
 

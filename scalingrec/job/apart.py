@@ -13,6 +13,7 @@ from random import Random
 import numpy as np
 
 from scalingrec.errors import InputError
+from scalingrec.forks import in_processes
 from scalingrec.function import Apart, Factored, check_product
 from scalingrec.methods.factor import Factor
 from scalingrec.methods.lift.irreducibles import Factorer
@@ -23,6 +24,7 @@ from scalingrec.syntax import unquoted, variable_names
 
 AUTO = "auto"
 _SAMPLE = 10  # outputs with the most terms, by which the variable is chosen
+_SPLITTING = 16  # times as long as writing a function
 
 
 def variable_for(name: str, variables: Sequence[str]) -> int | None:
@@ -38,7 +40,10 @@ def variable_for(name: str, variables: Sequence[str]) -> int | None:
 
 
 def written_apart(
-    functions: Sequence[Factored | None], name: str | None, variables: Sequence[str]
+    functions: Sequence[Factored | None],
+    name: str | None,
+    variables: Sequence[str],
+    processes: int = 1,
 ) -> Sequence[Factored | Apart | None]:
     """The functions in partial fractions of the named variable. None stays None.
 
@@ -51,7 +56,8 @@ def written_apart(
     if name is None or not finished or not variables:
         return functions
     splitter = _Splitter(finished[0], _shortest(finished) if variable is None else variable)
-    return [None if function is None else splitter.apart(function) for function in functions]
+    sums = in_processes(splitter.apart, finished, lambda f: _SPLITTING * f.size, processes)
+    return [None if function is None else next(sums) for function in functions]
 
 
 def _shortest(functions: Sequence[Factored]) -> int:

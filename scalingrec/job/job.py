@@ -16,6 +16,7 @@ from scalingrec.blackbox.offline import take_replies
 from scalingrec.blackbox.state import StateFolder
 from scalingrec.blackbox.store import Store
 from scalingrec.errors import AwaitingReplies, StateError, Stopped
+from scalingrec.field.prime_field import Vector
 from scalingrec.function import Factored
 from scalingrec.job import identity
 from scalingrec.job.output import emit, format_of
@@ -31,6 +32,8 @@ from scalingrec.syntax import Layout, check_format, flat_layout, labelled_layout
 
 T = TypeVar("T")
 Probing = Callable[[BlackBox, Options, Observer, Ledger], T]
+
+_CONFIRMING_SECONDS = 10  # finished outputs gather for so long, and then all cores confirm them
 
 
 class Job(Observer):
@@ -48,6 +51,8 @@ class Job(Observer):
         self.store: Store | None = None
         self._functions: dict[int, Factored] = {}
         self._numbering: int | None = None  # of those, if the replies are labelled
+        self._unconfirmed: dict[int, Factored] = {}  # those that the witness has yet to see
+        self._next_confirmation = monotonic() + _CONFIRMING_SECONDS
         self._vetted: object = None  # the outputs as `vet` last saw them
         self._notes: set[str] = set()
         self.reworked: Job | None = None  # has the result, if that is made from this job's
@@ -70,6 +75,7 @@ class Job(Observer):
             stack.enter_context(closing(prober))
             sizes = len(problem.variables), problem.n_outputs
             self.box = AuditedBox(prober, *sizes, self.store, self.reporter, problem.is_evaluator)
+            self.looks_ahead = self.box.looks_ahead
             self.vet()
             if self.folder and self.store:
                 self._resume(self.folder, self.store)
@@ -165,6 +171,9 @@ class Job(Observer):
         self.reporter.round(stage, prime, probes, ahead)
         self._publish(stage=stage, prime=prime, batch=probes, ahead=ahead)
 
+    def foresee(self, prime: int, points: Vector, outputs: int | None) -> int:
+        return self.box.foresee(prime, points, outputs)
+
     def doubt(self) -> None:
         self.box.suspected = True
 
@@ -177,12 +186,24 @@ class Job(Observer):
         )
 
     def finished(self, output: int, function: Factored) -> None:
-        if self.problem.witness:
-            self.problem.witness.confirm(output, function)
-        self.functions[output] = function
+        self.functions[output] = self._unconfirmed[output] = function
+        if monotonic() > self._next_confirmation:
+            self.confirm()
         if self.folder and self.store:
             self.store.finish(output, function)
         self.reporter.finished(len(self.functions), self.box.n_outputs or 0)
+
+    def confirm(self) -> None:
+        """Hold the finished outputs against the witness. Those that differ are finished no more."""
+        witness = self.problem.witness
+        wrong = witness.refuted(self._unconfirmed, self.settings.processes) if witness else []
+        for output in wrong:
+            self.functions.pop(output, None)
+        self._unconfirmed, self._next_confirmation = {}, monotonic() + _CONFIRMING_SECONDS
+        if witness and wrong:
+            if self.store:
+                self.store.drop_finished()
+            raise witness.objection(min(wrong))
 
     def _publish(self, **facts: Any) -> None:
         if self.folder:

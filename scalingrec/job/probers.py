@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
+from scalingrec.blackbox.ahead import Forerunner
 from scalingrec.blackbox.callable import PythonFunction, function_prober
 from scalingrec.blackbox.command import Command
 from scalingrec.blackbox.offline import Offline
@@ -42,4 +43,7 @@ def choose_prober(problem: Problem, settings: Settings, folder: StateFolder | No
 
 
 def tape_prober(tape: Tape, threads: int) -> Slicer:
-    return Slicer(TapeBox(tape, threads))
+    box = TapeBox(tape, threads)
+    if threads == 1 or not box.is_slow:
+        return Slicer(box)
+    return Forerunner(box, TapeBox(tape), threads, box.lot)

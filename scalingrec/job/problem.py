@@ -25,6 +25,7 @@ from scalingrec.tape import Tape, TapeBox, compile_graph, schedule
 
 # No power that we read is as high as a larger prime, and no reconstruction could be.
 SMALL_MODULUS = 1 << 20
+_LONG = 100_000  # products in a program whose plain evaluation is worth a process
 
 
 @dataclass(frozen=True)
@@ -73,8 +74,10 @@ def load_problem(settings: Settings, reporter: Reporter, witnessed: bool = False
         witnessed &= (settings.modulus or SMALL_MODULUS) >= SMALL_MODULUS
     if witnessed:
         given = whole.variables, settings.seed, settings.modulus, series_variable(settings)
+        # A state folder keeps the values, and a series may have none: neither can wait for them.
+        aside = settings.processes > 1 and not (settings.state or settings.series)
         try:
-            witness = Witness.of(whole.reference, *given)
+            witness = Witness(whole.reference, *given, aside and len(whole.program.terms) > _LONG)
         except Unchecked as reason:
             reporter.note(f"the series is not checked against a plain evaluation, as {reason}")
     tape = schedule(whole.program, whole.values)

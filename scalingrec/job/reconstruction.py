@@ -1,6 +1,7 @@
 """The course of ``reconstruct`` and ``solve``, from the input to the written result."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -61,7 +62,7 @@ def as_input(job: Job, settings: Settings) -> Settings:
 
 
 def _reworking(source: Text, settings: Settings) -> Settings:
-    kept = "substitutions insert series seed modulus output format expand apart"
+    kept = "substitutions insert series seed modulus output format expand apart own_process"
     return Settings((source,), system=False, **{k: getattr(settings, k) for k in kept.split()})
 
 
@@ -97,6 +98,7 @@ def _finish(job: Job) -> None:
         # With all outputs stored, only a replay of the method gives the counts.
         if len(job.functions) != job.box.n_outputs or job.settings.stats:
             run.reconstruct(*context)
+        job.confirm()
         _compare_with_probes(job)
 
     for output, function in job.store.finished().items() if job.store else ():
@@ -145,6 +147,9 @@ def _salvage(job: Job, error: BaseException) -> Sequence[str]:
     partial, n_outputs = job.settings.partial, job.box.n_outputs
     if isinstance(error, ChangedError):
         _retract(job)
+    if partial:
+        with job.reporter.salvaging(), suppress(ScalingrecError):
+            job.confirm()
     if not job.functions or not n_outputs:
         return [f"no output is finished, so {partial} is not written"] if partial else []
     done = f"{len(job.functions):,} of {n_outputs:,} outputs are finished"
@@ -162,9 +167,10 @@ def _salvage(job: Job, error: BaseException) -> Sequence[str]:
 def _write(job: Job, path: Path) -> None:
     problem, settings = job.problem, job.settings
     found = list(map(job.functions.get, range(job.box.n_outputs or 0)))
-    functions = written_apart(found, settings.apart, problem.variables)
+    functions = written_apart(found, settings.apart, problem.variables, settings.processes)
     layout, format = job.layout, format_of(settings, path)
     for function in filter(None, functions) if settings.expand else ():
         for term in function.terms:
             term.check_expandable()  # before anything is written
-    emit(syntax.write(layout, problem.variables, functions, format, settings.expand), path)
+    how = format, settings.expand, settings.processes
+    emit(syntax.write(layout, problem.variables, functions, *how), path)

@@ -1,6 +1,7 @@
 """All that a command line or a call from Python can say about a job, in one place."""
 
 import os
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -62,6 +63,7 @@ class Settings:
     max_primes: int = Options.max_primes
 
     jobs: int | None = None
+    own_process: bool = False  # from the command line only; a caller's process is never copied
     scheduler: str | None = None
     state: Path | None = None
     offline: bool = False
@@ -102,6 +104,12 @@ class Settings:
     def threads(self) -> int:
         """For a tape: --jobs, or else the cores that we may use."""
         return self.jobs or _usable_cores()
+
+    @property
+    def processes(self) -> int:
+        """For the work that Python does itself."""
+        may_fork = self.own_process and sys.platform == "linux"
+        return min(self.threads, _usable_cores()) if may_fork else 1
 
     @property
     def has_evaluator(self) -> bool:

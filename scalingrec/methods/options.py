@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from scalingrec.errors import InputError
 
 if TYPE_CHECKING:
+    from scalingrec.field.prime_field import Vector
     from scalingrec.function import Factored
     from scalingrec.polynomial import Polynomial
 
@@ -62,6 +63,12 @@ class Options:
 
 class Observer:
     """Hears of a run's progress. Override what is of interest."""
+
+    looks_ahead = False  # whether it wants to hear of points before their round
+
+    def foresee(self, prime: int, points: Vector, outputs: int | None) -> int:
+        """A coming round will ask for so many outputs at these points. Count those taken up."""
+        return 0
 
     def round(self, stage: str, prime: int, probes: int, ahead: int | None) -> None:
         """A batch is about to be sent; about ``ahead`` more will follow in this stage, if known."""

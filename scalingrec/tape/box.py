@@ -32,11 +32,22 @@ class TapeBox:
 
     def __init__(self, tape: Tape, threads: int = 1) -> None:
         self.tape, self.threads = tape, threads
+        self._cost = len(tape.terms) + len(tape.outputs) + 1
         self._tables: dict[int, NDArray[np.uint64] | None] = {}
 
     @property
     def n_variables(self) -> int:
         return self.tape.n_variables
+
+    @property
+    def is_slow(self) -> bool:
+        """Whether a single block of points pays for a thread."""
+        return self._cost * _BLOCK >= _LEAST_WORK
+
+    @property
+    def lot(self) -> int:
+        """A good number of points for one call on one thread."""
+        return _BLOCK * max(1, 4 * _LEAST_WORK // (self._cost * _BLOCK))
 
     def evaluate(
         self, prime: int, points: NDArray[np.uint64], outputs: NDArray[np.int64] | None = None
@@ -71,7 +82,7 @@ class TapeBox:
 
     def _split(self, n_points: int) -> list[slice]:
         """Whole blocks for each call of the kernel, in equal shares for the threads."""
-        cost = len(self.tape.terms) + len(self.tape.outputs) + 1
+        cost = self._cost
         n_parts = self.threads * (1 + n_points * cost // (self.threads * _MOST_WORK))
         size = max(-(-n_points // n_parts), _LEAST_WORK // cost, 1)
         size += -size % (_BLOCK if n_points > self.threads * _BLOCK // 2 else NARROW)

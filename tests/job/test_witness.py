@@ -34,7 +34,7 @@ def test_a_bad_tape_cannot_confirm_its_own_result(bad_tape):
 
 
 def test_a_stored_result_of_a_bad_tape_is_not_given_out(tmp_path, bad_tape, monkeypatch):
-    monkeypatch.setattr("scalingrec.job.witness.Witness.confirm", lambda *_: None)
+    monkeypatch.setattr("scalingrec.job.witness.Witness.refuted", lambda *_: [])
     assert str(scalingrec.reconstruct("x + 7", state=tmp_path)) == "x + 8"
     monkeypatch.undo()
     with pytest.raises(scalingrec.ReconstructionError, match="stored probes"):

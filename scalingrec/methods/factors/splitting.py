@@ -60,11 +60,17 @@ def _joined(parts: tuple[Factor, ...], field: Field) -> tuple[Factor, ...]:
     sizes = sorted(range(2, len(parts) + 1), key=lambda size: (size < len(parts), size))
     groups = chain.from_iterable(combinations(parts, size) for size in sizes)
     for group in islice(groups, _RECOMBINATIONS):
-        product = prod(part.modulo(field).to_flint(field) for part in group)
-        whole = Factor.lifted(Terms.of(product), field)
-        if whole.exact and any(not part.exact or whole.height < part.height for part in group):
+        if whole := _whole(group, field):
             return whole, *_joined(tuple(part for part in parts if part not in group), field)
     return parts
+
+
+@lru_cache(maxsize=1 << 14)  # and outputs with other parts still try many of the same products
+def _whole(parts: tuple[Factor, ...], field: Field) -> Factor | None:
+    product = prod(part.modulo(field).to_flint(field) for part in parts)
+    whole = Factor.lifted(Terms.of(product), field)
+    shorter = whole.exact and any(not part.exact or whole.height < part.height for part in parts)
+    return whole if shorter else None
 
 
 def multiplied(image: Image, factors: Mapping[Factor, int], field: Field) -> Image:

@@ -15,6 +15,8 @@ from scalingrec.methods.probing.track import Request, T, Task, Track
 
 Waiting = list[tuple[Task[None], Request]]
 
+_NEWS = 8  # the observer hears of a track again when the request for it has grown by a part in this
+
 
 class Dispatcher:
     """A round probes each track as far as any task needs it, so a table costs what its hardest
@@ -81,7 +83,7 @@ class Dispatcher:
 
     def _advance(self) -> Waiting:
         """Resume each task until it needs a probe or another task; drop those that end."""
-        still = []
+        still, told = [], dict[Track, tuple[int, int]]()
         for task, request in self._waiting:  # the list may grow
             try:
                 while all(track.length >= count for track, count in request):
@@ -91,8 +93,25 @@ class Dispatcher:
             except StopIteration:
                 continue
             still.append((task, request))
+            if self.observer.looks_ahead and self._max_probes is None:
+                self._foretell(request, told)
         self._waiting = []
         return still
+
+    def _foretell(self, request: Request, told: dict[Track, tuple[int, int]]) -> None:
+        """What one task has asked for will be probed, whatever the others go on to ask.
+
+        ``told`` has how far the observer has heard of each track, and has taken it up.
+        """
+        for track, count in request:
+            heard, taken = told.get(track, (track.length, track.length))
+            if count - heard > (heard - track.length) // _NEWS:
+                mask, points = track.wanted.mask, track.first_points(count)[taken:]
+                outputs = None if mask is None else int(np.count_nonzero(mask))
+                told[track] = (
+                    count,
+                    taken + self.observer.foresee(track.field.prime, points, outputs),
+                )
 
     def _affordable(
         self, waiting: Waiting, rank: int, wanted: dict[Track, int], limit: int

@@ -15,7 +15,7 @@ from scalingrec.syntax.origin import FORM, MATHEMATICA
 from scalingrec.syntax.reading.dialect import Dialect, renaming
 from scalingrec.syntax.source import Source, brief
 from scalingrec.syntax.vocabulary import FORM_CONSTANTS, Constant, plain_name
-from scalingrec.syntax.writing.printing import shown
+from scalingrec.syntax.writing.printing import Results, shown
 from scalingrec.syntax.writing.spelling import Spelling
 
 if TYPE_CHECKING:
@@ -24,12 +24,8 @@ if TYPE_CHECKING:
 FORMAT, VERSION, APART_VERSION = "scalingrec-result", 1, 2
 
 
-def write_json(
-    layout: Layout,
-    variables: Sequence[str],
-    functions: Sequence[Factored | Apart | None],
-    expand: bool,
-) -> Iterator[str]:
+def write_json(layout: Layout, variables: Sequence[str], results: Results) -> Iterator[str]:
+    functions = results.functions
     finished = [function for function in functions if function is not None]
     spelling = Spelling(layout, variables)
     # A plain I, Pi or E has its bare name, unless the constant is there too.
@@ -56,9 +52,13 @@ def write_json(
     yield "{\n"
     yield from (f' "{key}": {json.dumps(value)},\n' for key, value in header.items())
     yield ' "outputs": ['
-    for position, function in enumerate(functions):
+
+    def text(function: Factored | Apart | None) -> str:
+        return json.dumps(None if function is None else _output(function, results.expand))
+
+    for position, output in enumerate(results.texts(text, range(len(functions)))):
         yield ",\n  " if position else "\n  "
-        yield json.dumps(None if function is None else _output(function, expand))
+        yield output
     yield "\n ]\n}\n"
 
 

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import re
+from contextlib import suppress
 
+from scalingrec.errors import InputError
 from scalingrec.graph import VARIABLE
 from scalingrec.syntax.formats.kira import WEIGHT
 from scalingrec.syntax.names import PLAIN_NAME, to_integer
@@ -12,6 +14,9 @@ from scalingrec.syntax.reading.expressions import Expressions
 from scalingrec.syntax.reading.statements import Statements
 from scalingrec.syntax.source import TEXT, FileName, Source, load
 from scalingrec.syntax.system import Unknown
+
+_INDEX = "(?:0|-?[1-9][0-9]{0,8})"
+_PLAIN_LINE = re.compile(rf"(?m)^([A-Za-z][A-Za-z0-9]*)\[({_INDEX}(?:, ?{_INDEX})+)\]$")
 
 
 def read_integrals(path: FileName) -> list[Unknown]:
@@ -26,6 +31,31 @@ def parse_integrals(text: str) -> list[Unknown]:
 
 def integrals_in(source: Source, family: str | None = None) -> list[Unknown]:
     """Indices that stand alone in brackets are of this ``family``."""
+    return _in_plain_lines(source) or _parsed(source, family)
+
+
+def _in_plain_lines(source: Source) -> list[Unknown]:
+    """Long lists have one integral a line and little else, so one of each family is parsed.
+
+    >>> [unknown.indices for unknown in _in_plain_lines(Source("G[1,0]\\nG[2, -1]", TEXT))]
+    [(1, 0), (2, -1)]
+    """
+    lines = _PLAIN_LINE.findall(source.text)
+    if not lines or len(lines) != sum(map(bool, source.text.split("\n"))):
+        return []
+    integrals = [
+        Unknown(f"{head}[{', '.join(indices)}]", head, tuple(map(int, indices)), None)
+        for head, numbers in lines
+        for indices in [numbers.replace(" ", "").split(",")]
+    ]
+    samples = list({(u.head, len(u.indices)): u for u in integrals}.values())
+    with suppress(InputError):
+        if _parsed(Source("\n".join(map(str, samples)), TEXT), None) == samples:
+            return integrals
+    return []
+
+
+def _parsed(source: Source, family: str | None) -> list[Unknown]:
     # Kira also takes lines such as `- box[1,0]`, `- [box,1,0]` and `[1,0]`.
     source.blank(rf"(?m)^[ \t]*+-(?=[ \t]*+(?:{PLAIN_NAME})?\[)")
     source.replace(

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import lru_cache
 from math import prod
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
+from scalingrec.forks import in_processes
 from scalingrec.syntax.layout import Basis, Sum
 from scalingrec.syntax.names import to_digits
 from scalingrec.syntax.writing.polynomials import PolynomialWriter
@@ -32,11 +34,29 @@ def shown(function: Factored, expand: bool) -> tuple[Fraction, Factors]:
     return Fraction(1), function.expanded_factors()
 
 
+class Results(NamedTuple):
+    """What is written. None stands for an unfinished output."""
+
+    functions: Sequence[Factored | Apart | None]
+    expand: bool = False
+    processes: int = 1
+
+    def texts(
+        self, text: Callable[[Factored | Apart | None], str], outputs: Iterable[int]
+    ) -> Iterator[str]:
+        from scalingrec.function import size_of
+
+        return in_processes(text, [self.functions[k] for k in outputs], size_of, self.processes)
+
+
 class Printer:
-    def __init__(
-        self, spelling: Spelling, functions: Sequence[Factored | Apart | None], expand: bool
-    ) -> None:
-        self.spelling, self._functions, self._expand = spelling, functions, expand
+    """The outputs are turned into text ahead of their use, in the order of the layout."""
+
+    def __init__(self, spelling: Spelling, results: Results) -> None:
+        self.spelling, self._functions, self._expand = spelling, results.functions, results.expand
+        outputs = [output for _, leaf in spelling.layout.sums() for _, output in leaf.terms]
+        self._coming = zip(outputs, results.texts(self.function, outputs), strict=True)
+        self._ready: dict[int, list[str]] = defaultdict(list)
         names = [spelling.base(variable) for variable in spelling.variables]
         marks = [name if name.isidentifier() else f"\1{k}\1" for k, name in enumerate(names)]
         self._marked = [pair for pair in zip(marks, names, strict=True) if pair[0] != pair[1]]
@@ -45,7 +65,7 @@ class Printer:
 
     def terms(self, leaf: Sum) -> list[tuple[Basis, str]]:
         """The bases of a sum, each with its coefficient, but for those whose coefficient is 0."""
-        coefficients = ((basis, self.function(self._functions[i])) for basis, i in leaf.terms)
+        coefficients = ((basis, self._output(i)) for basis, i in leaf.terms)
         return [(basis, text) for basis, text in coefficients if text != "0"]
 
     def sum(self, leaf: Sum, plus: str) -> str:
@@ -72,6 +92,13 @@ class Printer:
         if len(texts) == 1:
             return texts[0]
         return self.spelling.chain(texts, " + ").replace(" + -", " - ") or "0"
+
+    def _output(self, output: int) -> str:
+        while output not in self._ready:
+            place, text = next(self._coming)
+            self._ready[place].append(text)
+        texts = self._ready[output]
+        return texts.pop() if len(texts) > 1 else self._ready.pop(output)[0]
 
     def _product(self, function: Factored) -> str:
         content, factors = shown(function, self._expand)

@@ -18,7 +18,7 @@ from scalingrec.syntax.names import escaped, unquoted
 from scalingrec.syntax.source import FileName, brief
 from scalingrec.syntax.vocabulary import IMAGINARY
 from scalingrec.syntax.writing.form_spelling import Form
-from scalingrec.syntax.writing.printing import FormPrinter, Printer
+from scalingrec.syntax.writing.printing import FormPrinter, Printer, Results
 from scalingrec.syntax.writing.spelling import (
     PATTERN,
     Kira,
@@ -157,17 +157,19 @@ def write(
     functions: Sequence[Factored | Apart | None],
     format: str,
     expand: bool = False,
+    processes: int = 1,
 ) -> Iterator[str]:
     """The pieces of a file that ends with a line break. None stands for an unfinished output."""
     check_writable(layout, format)
+    results = Results(functions, expand, processes)
     if format == "json":
-        return write_json(layout, variables, functions, expand)
+        return write_json(layout, variables, results)
     partial = any(function is None for function in functions)
     spelling = _SPELLINGS[format](layout, variables, partial)
     if isinstance(spelling, Form):
-        return _form(layout, spelling, functions, expand)
+        return _form(layout, spelling, results)
     writer = {"mathematica": _mathematica, "sympy": _sympy, "kira": _kira}[format]
-    return writer(layout, Printer(spelling, functions, expand))
+    return writer(layout, Printer(spelling, results))
 
 
 def _mathematica(layout: Layout, printer: Printer) -> Iterator[str]:
@@ -212,12 +214,10 @@ def _nested(item: Item, printer: Printer, depth: int, keyed: bool = False) -> It
         yield closing
 
 
-def _form(
-    layout: Layout, spelling: Form, functions: Sequence[Factored | Apart | None], expand: bool
-) -> Iterator[str]:
-    printer = FormPrinter(spelling, functions, expand)
+def _form(layout: Layout, spelling: Form, results: Results) -> Iterator[str]:
+    printer = FormPrinter(spelling, results)
     targets = spelling.targets
-    yield from (f"* {remark}\n" for remark in _form_remarks(printer, spelling, functions))
+    yield from (f"* {remark}\n" for remark in _form_remarks(printer, spelling, results.functions))
     # FORM takes declarations only at the start of a module.
     yield ".sort\n"
     tables = {head_of(rule.left) for rule, _ in targets if rule and rule.keyword.lower() == "fill"}

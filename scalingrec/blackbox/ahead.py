@@ -1,0 +1,88 @@
+"""Probing ahead: spare cores begin a round while Python is still putting the rest of it together.
+
+Only points that the round is sure to have are begun, so the probes and their count stay the same.
+"""
+
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from functools import partial
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scalingrec.blackbox.base import BlackBox, Replies
+from scalingrec.blackbox.prober import Slicer
+
+
+class _Lot:
+    """Points that one thread evaluates in one call: a helper, or whoever needs them first."""
+
+    def __init__(self, work: Callable[[], Replies], helpers: ThreadPoolExecutor) -> None:
+        self._work, self._future = work, helpers.submit(work)
+
+    def take_over(self) -> None:
+        if self._future.cancel():
+            self._future = Future()
+            self._future.set_result(self._work())
+
+    def replies(self) -> Replies:
+        return self._future.result()
+
+
+class _Foreseen:
+    """A black box that has some of its replies already."""
+
+    def __init__(self, box: BlackBox) -> None:
+        self._box, self.n_variables = box, box.n_variables
+        self.begun: dict[tuple[int, bytes], tuple[_Lot, int]] = {}
+
+    def evaluate(
+        self, prime: int, points: NDArray[np.uint64], outputs: NDArray[np.int64] | None = None
+    ) -> Replies:
+        if not self.begun:
+            return self._box.evaluate(prime, points, outputs)
+        places: dict[_Lot | None, list[tuple[int, int]]] = {}
+        for row, point in enumerate(points):
+            lot, place = self.begun.pop((prime, point.tobytes()), (None, row))
+            places.setdefault(lot, []).append((row, place))
+        rest = [row for row, _ in places.pop(None, ())]
+        parts = [self._box.evaluate(prime, points[rest])[:2]] if rest else []
+        lots = list(filter(None, places))
+        for lot in reversed(lots):  # the helpers work from the other end
+            lot.take_over()
+        for lot in lots:
+            rows, own = map(list, zip(*places[lot], strict=True))
+            values, defined, _ = lot.replies()
+            parts.append((values[own], defined[own]))
+            rest += rows
+        values, defined = (np.concatenate(side) for side in zip(*parts, strict=True))
+        order = np.argsort(rest)
+        return Replies(values[order], defined[order]).only(outputs)
+
+
+class Forerunner(Slicer):
+    """``box`` works on all ``threads``, and ``single`` on one, with a ``lot`` of points a call."""
+
+    looks_ahead = True
+
+    def __init__(self, box: BlackBox, single: BlackBox, threads: int, lot: int) -> None:
+        self._foreseen, self._single, self._lot = _Foreseen(box), single, lot
+        super().__init__(self._foreseen, least=lot * threads)
+        self._helpers = ThreadPoolExecutor(threads - 1)
+
+    def foresee(self, prime: int, points: NDArray[np.uint64], most: int) -> int:
+        begun = self._foreseen.begun
+        count = min(len(points), max(0, most - len(begun)))
+        count -= count % self._lot
+        for start in range(0, count, self._lot):
+            part = points[start : start + self._lot].copy()
+            keys = [(prime, point.tobytes()) for point in part]
+            if len(set(keys)) < len(keys) or not begun.keys().isdisjoint(keys):
+                return start  # a point that is asked for twice is evaluated twice, and no more
+            lot = _Lot(partial(self._single.evaluate, prime, part), self._helpers)
+            begun.update((key, (lot, place)) for place, key in enumerate(keys))
+        return count
+
+    def close(self) -> None:
+        self._helpers.shutdown(wait=False, cancel_futures=True)
+        self._foreseen.begun.clear()
