@@ -4,6 +4,7 @@ The kernels of one module are loaded together, when the first of them is called.
 is used they must give the module's `known_answer`.
 """
 
+import os
 import threading
 from collections.abc import Callable
 from contextlib import suppress
@@ -21,6 +22,7 @@ _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "no
 _loading = threading.RLock()
 
 compile_listeners: list[Callable[[], None]] = []  # called when kernels are not in the cache
+os.register_at_fork(after_in_child=compile_listeners.clear)  # a copy of us has nothing to say
 
 
 def kernel(function: Kernel) -> Kernel:

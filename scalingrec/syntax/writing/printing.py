@@ -12,7 +12,6 @@ from typing import TYPE_CHECKING, NamedTuple
 from scalingrec.forks import in_processes
 from scalingrec.syntax.layout import Basis, Sum
 from scalingrec.syntax.names import to_digits
-from scalingrec.syntax.writing.polynomials import PolynomialWriter
 from scalingrec.syntax.writing.spelling import UNFINISHED, Spelling
 
 if TYPE_CHECKING:
@@ -53,6 +52,8 @@ class Printer:
     """The outputs are turned into text ahead of their use, in the order of the layout."""
 
     def __init__(self, spelling: Spelling, results: Results) -> None:
+        from scalingrec.syntax.writing.polynomials import PolynomialWriter  # which imports numba
+
         self.spelling, self._functions, self._expand = spelling, results.functions, results.expand
         outputs = [output for _, leaf in spelling.layout.sums() for _, output in leaf.terms]
         self._coming = zip(outputs, results.texts(self.function, outputs), strict=True)
