@@ -20,8 +20,8 @@ from typing import IO, Generic, NoReturn, TypeVar
 S = TypeVar("S")
 T = TypeVar("T")
 
-# Work, in terms of a polynomial. Less does not pay for a copy, and a portion's text fits the pipe.
-_LEAST_WORK, _PORTION = 1 << 16, 1 << 14
+# Work, in microseconds. Less does not pay for a copy, and a portion's results should fit the pipe.
+_LEAST_WORK, _PORTION = 100_000, 5_000
 _PIPE_BYTES = 1 << 20
 _SIGNAL_AT_PARENTS_END = 1  # Linux's PR_SET_PDEATHSIG
 
@@ -103,7 +103,9 @@ def in_processes(
 ) -> Iterator[T]:
     """The results, in order. No process is more than a portion or two ahead of their use.
 
-    >>> list(in_processes(abs, range(-3, 0), lambda _: 100_000, 2))
+    An item's ``cost`` is a rough estimate of its time, in microseconds.
+
+    >>> list(in_processes(abs, range(-3, 0), lambda _: 10**6, 2))
     [3, 2, 1]
     """
     totals = list(accumulate(map(cost, items))) if processes > 1 and items else [0]

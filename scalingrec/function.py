@@ -16,7 +16,6 @@ from scalingrec.polynomial import FlintPolynomial, Polynomial, integer_ring
 # takes several times more.
 _MOST_BYTES, _TERM_BYTES = 2 * 10**9, 50
 _SURELY_SMALL = 1000  # terms, and powers
-_FACTOR_TERMS = 4  # terms that take as long to write or evaluate as a factor does by being there
 
 
 @dataclass(frozen=True)
@@ -59,7 +58,7 @@ class Factored:
     ) -> Factored:
         """As `of`, for factors that are already as `pieces` makes them."""
         factors = [pair for pair in powers.items() if pair[1] and content]
-        if sum([p.total_degree for p, _ in factors if len(p) > 1]) > HIGHEST_FACTORED:
+        if sum([p.total_degree for p, _ in factors if len(p.coefficients) > 1]) > HIGHEST_FACTORED:
             grouped = regrouped([(polynomial.flint, power) for polynomial, power in factors])
             factors = [(Polynomial.of(polynomial), power) for polynomial, power in grouped]
         factors.sort(key=lambda pair: pair[0].place)
@@ -72,8 +71,8 @@ class Factored:
 
     @property
     def size(self) -> int:
-        """The work that it makes, counted in terms."""
-        return sum([len(factor) + _FACTOR_TERMS for factor, _ in self.factors], _FACTOR_TERMS)
+        """About the microseconds that it takes to write it, or to evaluate it."""
+        return len(self.factors) + sum([len(p.coefficients) for p, _ in self.factors]) // 8
 
     def check_expandable(self) -> None:
         """Refuse a function that would not fit in memory if it were multiplied out."""

@@ -10,6 +10,8 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from math import prod
 from typing import Any, NamedTuple
 
 import flint
@@ -18,6 +20,8 @@ from flint.utils.flint_exceptions import DomainError
 from scalingrec.factoring import factors_of
 
 FieldPolynomial = Any  # flint.fmpq_mpoly or flint.nmod_mpoly, whose first variable is the main one
+
+_DENSE = 12  # possible monomials for each term
 
 
 class Over(NamedTuple):
@@ -164,7 +168,12 @@ def leading(polynomial: FieldPolynomial) -> FieldPolynomial:
 
 
 def exact_quotient(a: FieldPolynomial, b: FieldPolynomial) -> FieldPolynomial | None:
-    try:
-        return a / b
-    except DomainError:
+    """FLINT's exact division gives up at once on a remainder, which in a sparse polynomial can be
+    huge. But for a dense one it turns to a method that is thirty times slower than plain division.
+    """
+    if prod(int(d) + 1 for d in a.degrees()) > _DENSE * len(a):
+        with suppress(DomainError):
+            return a / b
         return None
+    quotient, remainder = divmod(a, b)
+    return quotient if remainder.is_zero() else None

@@ -24,7 +24,7 @@ from scalingrec.syntax import unquoted, variable_names
 
 AUTO = "auto"
 _SAMPLE = 10  # outputs with the most terms, by which the variable is chosen
-_SPLITTING = 16  # times as long as writing a function
+_SPLITTING = 200  # times as long as writing a function
 
 
 def variable_for(name: str, variables: Sequence[str]) -> int | None:

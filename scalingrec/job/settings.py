@@ -144,6 +144,7 @@ class Settings:
             max_probes=self.max_probes,
             max_primes=self.max_primes,
             threads=min(self.threads, _usable_cores()),
+            processes=self.processes,
         )
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from scalingrec.field.prime_field import Indices, Mask, Setback, Vector
 from scalingrec.field.terms import Batch, Terms
 from scalingrec.field.univariates import Univariates
+from scalingrec.forks import in_processes
 from scalingrec.methods.partial_fractions.cores import interpolate_cores
 from scalingrec.methods.partial_fractions.later_primes import CoreLift
 from scalingrec.methods.partial_fractions.letters import divide_out_letters
@@ -25,6 +26,7 @@ from scalingrec.methods.survey.support import BoundedSupports, Weights
 # Adding up pieces takes time. So an output keeps the powers of the variable if it then has less
 # than this share of the terms of the hardest one, whose fibres serve it too.
 RIVAL = 0.7
+_SUMMING = 10  # microseconds for each term of a core
 
 
 @dataclass(frozen=True)
@@ -112,13 +114,25 @@ class Numerators:
         field, pieces = self._sampling.field, surveyed.pieces
         summation = Summation(self._sampling.n_variables, field)
         known = dict(zip(self._planes.outputs.tolist(), self._planes.factors, strict=True))
+        lifts = {}
         for k in sound.nonzero()[0].tolist():
             output, own = int(pieces.outputs[k]), pieces.owner == k
-            lift = CoreLift(
+            lifts[output] = CoreLift(
                 pieces.only(own), cores.take(own.nonzero()[0]), known[output], field.prime
             )
-            poles = poles_in(lift.factors, self._variable)
+
+        def added(lift: CoreLift) -> Terms | None:
             with suppress(Setback):
-                self.found[output] = summation.numerator(lift.pieces, lift.cores, poles)
+                poles = poles_in(lift.factors, self._variable)
+                return summation.numerator(lift.pieces, lift.cores, poles)
+            return None
+
+        def cost(lift: CoreLift) -> int:
+            return _SUMMING * len(lift.cores.coefficients)
+
+        sums = in_processes(added, list(lifts.values()), cost, field.processes)
+        for (output, lift), numerator in zip(lifts.items(), sums, strict=True):
+            if numerator:
+                self.found[output] = numerator
                 if all(factor.is_short(field) for factor in lift.factors):
                     self.lifts[output] = lift

@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import lru_cache
+from itertools import starmap
 from math import prod
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -62,7 +63,7 @@ class Printer:
         marks = [name if name.isidentifier() else f"\1{k}\1" for k, name in enumerate(names)]
         self._marked = [pair for pair in zip(marks, names, strict=True) if pair[0] != pair[1]]
         self._writer = PolynomialWriter(marks)
-        self._polynomial = lru_cache(_REMEMBERED)(self._polynomial_text)
+        self._factor = lru_cache(_REMEMBERED)(self._factor_text)
 
     def terms(self, leaf: Sum) -> list[tuple[Basis, str]]:
         """The bases of a sum, each with its coefficient, but for those whose coefficient is 0."""
@@ -103,7 +104,7 @@ class Printer:
 
     def _product(self, function: Factored) -> str:
         content, factors = shown(function, self._expand)
-        above = [(f, power) for f, power in factors if power > 0 and not f.is_one]
+        above = [pair for pair in factors if pair[1] > 0 and not pair[0].is_one]
         below = [(f, -power) for f, power in factors if power < 0 and not f.is_one]
         if content == 1 and not below and [power for _, power in above] == [1]:
             return self._polynomial(above[0][0])
@@ -113,10 +114,10 @@ class Printer:
         return "-" * (content < 0) + text.removeprefix("1*")
 
     def _numerator(self, factors: Factors, below: Factors) -> list[str]:
-        return [self._factor(*factor) for factor in factors]
+        return list(starmap(self._factor, factors))
 
     def _denominator(self, number: list[str], factors: Factors) -> str:
-        texts = number + [self._factor(*factor) for factor in factors]
+        texts = [*number, *starmap(self._factor, factors)]
         if len(texts) > 1:
             return f"/({self.spelling.chain(texts, '*')})"
         return "".join("/" + text for text in texts)
@@ -124,7 +125,7 @@ class Printer:
     def _number(self, number: int) -> list[str]:
         return [] if number == 1 else [self.spelling.arithmetic(to_digits(number))]
 
-    def _factor(self, polynomial: Polynomial, power: int) -> str:
+    def _factor_text(self, polynomial: Polynomial, power: int) -> str:
         text = self._polynomial(polynomial)
         is_bare = len(polynomial) == 1 and (
             not polynomial.total_degree
@@ -137,7 +138,7 @@ class Printer:
             return text
         return text + self.spelling.power + (f"({power})" if power < 0 else str(power))
 
-    def _polynomial_text(self, polynomial: Polynomial) -> str:
+    def _polynomial(self, polynomial: Polynomial) -> str:
         text = self.spelling.arithmetic(self._writer.text(polynomial))
         # The names are put in last, so that no target mistakes a part of one for arithmetic.
         for number, name in self._marked:

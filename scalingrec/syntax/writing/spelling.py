@@ -35,8 +35,11 @@ _SYMPY_CHAIN = 32  # Python's compiler recurses once for each operator of a chai
 
 
 def pieces_of(term: str, patterns: bool = False) -> list[str]:
+    found: list[str] = PIECE.findall(term)
+    if "[" not in found and not (patterns and "_" in term):
+        return found
     pieces: list[str] = []
-    for piece in PIECE.findall(term):
+    for piece in found:
         if piece == "[":
             pieces[-1] = APPLIED
         elif patterns and piece[-1] == "_" and re.fullmatch(r"[^\W_]+_", piece):
@@ -108,6 +111,8 @@ class Spelling:
         """The left side of a rule, where ``x_`` is a pattern."""
         term, restrictions = self._left_term(rule)
         pieces = pieces_of(term, patterns=True)
+        if not restrictions:
+            return "".join(map(self._written, pieces))
         return "".join(
             self._written(piece) + (restrictions.get(before, "") if piece == PATTERN else "")
             for before, piece in zip(["", *pieces], pieces, strict=False)
