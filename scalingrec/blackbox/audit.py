@@ -92,7 +92,7 @@ class AuditedBox:
         self.seconds = 0.0
         self.suspected = False  # of having changed, which is looked into before the next probe
         self._prober, self._store, self._listener = prober, store, listener
-        self._declared = n_outputs
+        self._declared, self._most_words = n_outputs, _WORDS_AHEAD
         self.fallible, self.looks_ahead = fallible and prober.live, prober.looks_ahead
 
     @property
@@ -190,12 +190,12 @@ class AuditedBox:
     def foresee(self, prime: int, points: NDArray[np.uint64], outputs: int | None) -> int:
         """Let the prober begin some points of a coming round, which is for so many outputs.
 
-        They have the values of all outputs, and may take as much memory as the round will.
+        They have the values of all outputs, and may take as much memory as the largest round.
         """
         if not self.n_outputs or (self._store and not self._store.exhausted):
             return 0
-        words = max(len(points) * (outputs or self.n_outputs), _WORDS_AHEAD)
-        return self._prober.foresee(prime, points, words // self.n_outputs)
+        self._most_words = max(self._most_words, len(points) * (outputs or self.n_outputs))
+        return self._prober.foresee(prime, points, self._most_words // self.n_outputs)
 
     def _outvoted(self, old: Table) -> ChangedError | None:
         """Masters that many replies have had are not those of a few degenerate points."""
