@@ -46,16 +46,16 @@ class Fork(Generic[T]):
             signal.pthread_sigmask(signal.SIG_SETMASK, mask)
 
     def take(self) -> T:
-        job = self._jobs.pop()
+        """The next job's result. After an interruption it can be asked for again."""
         try:
-            with suppress(EOFError, pickle.UnpicklingError):
-                if self._pipe:
-                    return pickle.load(self._pipe)
+            result = self._receive()
+        except BaseException:
             self.close()
-            return job()
-        finally:
-            if not self._jobs:
-                self.close()
+            raise
+        self._jobs.pop()
+        if not self._jobs:
+            self.close()
+        return result
 
     def close(self) -> None:
         if self._pid:
@@ -66,6 +66,13 @@ class Fork(Generic[T]):
         if self._pipe:
             self._pipe.close()
             self._pipe = None
+
+    def _receive(self) -> T:
+        if self._pipe:
+            with suppress(EOFError, pickle.UnpicklingError):
+                return pickle.load(self._pipe)
+        self.close()
+        return self._jobs[-1]()
 
     def _start(self) -> None:
         parent, (reading, writing) = os.getpid(), os.pipe()

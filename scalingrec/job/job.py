@@ -178,6 +178,7 @@ class Job(Observer):
         self.box.suspected = True
 
     def retry(self, attempt: int, n_outputs: int | None, reason: str) -> None:
+        self.confirm()  # the witness may know the cause
         self.doubt()
         which = "" if n_outputs is None else f" for {counted(n_outputs, 'output')}"
         self.reporter.note(

@@ -97,7 +97,11 @@ def _finish(job: Job) -> None:
     def work(*context: Any) -> None:
         # With all outputs stored, only a replay of the method gives the counts.
         if len(job.functions) != job.box.n_outputs or job.settings.stats:
-            run.reconstruct(*context)
+            try:
+                run.reconstruct(*context)
+            except ReconstructionError:
+                job.confirm()  # the witness may know the cause
+                raise
         job.confirm()
         _compare_with_probes(job)
 

@@ -27,6 +27,7 @@ from scalingrec.syntax import (
     rules_layout,
     write,
 )
+from scalingrec.syntax.writing.polynomials import PolynomialWriter
 from scalingrec.syntax.writing.spelling import Sympy
 
 GENERAL = ["mathematica", "form", "sympy", "json"]
@@ -355,3 +356,17 @@ def test_forms_names_can_be_given_as_variables_and_are_bare_in_json():
     written = converted("Local F = p.q/[d-4] + $a;", "json", variables=["[d-4]", "p.q", "$a"])
     assert json.loads(written)["variables"] == ["[d-4]", "p.q", "$a"]
     assert converted(written, "json") == written
+
+
+@pytest.mark.parametrize("bits", [1, 63, 200])
+def test_polynomials_are_written_as_flint_writes_them(bits):
+    ring, rng = integer_ring(3), random.Random(bits)
+    writer = PolynomialWriter(ring.names())
+    for size in range(40):
+        terms = {
+            tuple(rng.choice([0, 0, 1, 2, 10, 999]) for _ in range(3)): rng.choice(
+                [1, -1, 10, -(2**bits), rng.randrange(-(2**bits), 2**bits)]
+            )
+            for _ in range(size % 9)
+        }
+        assert writer.text(Polynomial.of(ring.from_dict(terms))) == str(ring.from_dict(terms))
