@@ -1,6 +1,8 @@
 """Arithmetic expressions as a graph in which equal subexpressions are one node."""
 
 from collections.abc import Callable, Iterable, Mapping
+from itertools import chain
+from operator import itemgetter
 from typing import Any
 
 VARIABLE, SUM, PRODUCT = range(3)
@@ -52,15 +54,12 @@ class Graph:
     ) -> list[int]:
         """The nodes that the roots depend on, operands first. A path ends at one not `wanted`."""
         kinds, operands = self.kinds, self.operands
-        seen = set(filter(wanted, roots) if wanted else roots)
-        waiting = list(seen)
-        while waiting:
-            node = waiting.pop()
-            if kinds[node] != VARIABLE:
-                for operand, _ in operands[node]:
-                    if operand not in seen and (wanted is None or wanted(operand)):
-                        seen.add(operand)
-                        waiting.append(operand)
+        seen: set[int] = set()
+        level = set(roots)
+        while level := set(filter(wanted, level)) if wanted else level:
+            seen |= level
+            pairs = chain.from_iterable([operands[n] for n in level if kinds[n] != VARIABLE])
+            level = set(map(itemgetter(0), pairs)) - seen
         return sorted(seen)
 
     def rename(self, names: Mapping[str, str]) -> None:
