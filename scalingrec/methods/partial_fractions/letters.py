@@ -14,7 +14,7 @@ from scalingrec.methods.factors.scan import FactorScan
 from scalingrec.methods.partial_fractions.pieces import POLE, Pieces
 from scalingrec.methods.probing.sampling import Sampling
 from scalingrec.methods.survey.profiles import BOTTOM, TOP, Profiles
-from scalingrec.polynomial import FlintPolynomial
+from scalingrec.polynomial import FlintPolynomial, integer_ring
 
 _SEARCHED = 12  # pieces with the most terms, whose own factors are looked for
 _MOST_MONOMIALS = 21  # in a quadratic factor of theirs; the search for more is slow
@@ -30,7 +30,8 @@ def divide_out_letters(pieces: Pieces, profiles: Profiles, sampling: Sampling) -
     """
     candidates, everything = _ExactCandidates(sampling, profiles), np.arange(len(profiles))
     profiles.gapped[:, BOTTOM] = False  # a denominator must go, however dense its parts are
-    candidates.take_monomials()
+    # The variables are tried as all other letters are, since the line too must lose them.
+    candidates.add(map(Factor.of, integer_ring(sampling.n_variables).gens()))
     letters = {str(letter): letter for letter in _letters(pieces)}
     candidates.add(Factor.of(letter) for letter in letters.values() if len(letter) > 1)
     others = dict.fromkeys(chain(*pieces.divisors))

@@ -10,7 +10,7 @@ import numpy as np
 from scalingrec.errors import BudgetError, LimitError
 from scalingrec.field.prime_field import Field, Indices, Mask
 from scalingrec.field.primes import descending_primes, random_prime
-from scalingrec.methods.options import Options
+from scalingrec.methods.options import FIRST_REVISION, Options
 from scalingrec.methods.probing.sampling import CHECK, Sampling
 from scalingrec.methods.probing.track import Track
 from scalingrec.phrases import counted
@@ -40,11 +40,12 @@ class PrimeSequence:
         self._name = f"{self._options.seed} {attempt}"
         self._samplings: list[Sampling] = []
         self._checks: list[Track] = []
-        self._narrowing: tuple[Mask, Sequence[int]] | None = None
+        self._narrowing: tuple[Mask, Sequence[int], bool] | None = None
 
     def narrow(self, n_outputs: int, outputs: Indices, radices: Sequence[int]) -> None:
         """From now on keep only these outputs, whose powers are below these radices."""
-        self._narrowing = np.isin(np.arange(n_outputs), outputs), radices
+        wide = self._options.revision > FIRST_REVISION
+        self._narrowing = np.isin(np.arange(n_outputs), outputs), radices, wide
         for sampling in self._samplings:
             sampling.narrow(*self._narrowing)
 

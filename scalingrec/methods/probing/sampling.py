@@ -7,6 +7,7 @@ from functools import partial
 from math import prod
 from random import Random
 
+import flint
 import numpy as np
 
 from scalingrec.field.prime_field import Field, Indices, Mask, Vector
@@ -55,11 +56,17 @@ class Sampling:
             self._tracks[key] = Track(self.field, stage, self.rank, first_points, self._wanted)
         return self._tracks[key]
 
-    def narrow(self, outputs: Mask, radices: Sequence[int]) -> None:
-        """From now on keep only these outputs, whose powers are below these radices."""
+    def narrow(self, outputs: Mask, radices: Sequence[int], wide: bool) -> None:
+        """From now on keep only these outputs, whose powers are below these radices.
+
+        Their partial fractions can have higher powers, for which ``wide`` allows all that it can.
+        """
         self._wanted.mask = outputs.copy()
         self._n_wanted = self._n_kept = int(np.count_nonzero(outputs))
         if prod(radices) < self.field.prime:
+            if wide and (n := sum(radix > 1 for radix in radices)):
+                gain = int(flint.fmpz((self.field.prime - 1) // prod(radices)).root(n))
+                radices = [radix * gain if radix > 1 else 1 for radix in radices]
             # As digits of a number, distinct monomials have distinct values: no luck is needed.
             base = self.field.random_generator(self.random("base"))
             places = [prod(radices[:v]) for v in range(self.n_variables)]
