@@ -23,8 +23,6 @@ from scalingrec.methods.survey.profiles import BOTTOM, TOP, Profiles
 # The next are shares of the bound on the hardest numerator's terms. Rows and fibres have no points
 # in common, so only small outputs go by rows, and a large one that must rules the fibres out.
 _SMALL, _TOO_LARGE = 1 / 200, 1 / 5
-# Adding up pieces takes time, so it is not begun where a crowd of outputs would all need it.
-_CROWD, _CROWDED = 64, 0.3
 _HOPE = 0.7  # pieces may turn out this much smaller than the choice expects
 _PILOTS = 3  # outputs by which the variable is chosen, out of the twelve with the highest bounds
 _FEW = 16  # unsettled coefficients, which are left to the plain lift, as it mends wrong guesses
@@ -55,6 +53,7 @@ class FibrePlan(SparsePlan):
         self._looked = False
         self._on_fibres: set[int] = set()
         self._lifts: dict[int, CoreLift] = {}
+        self._in_fractions: Indices = np.zeros(0, np.int64)  # their outputs
 
     @classmethod
     def if_hopeful(cls, profiles: Profiles, sampling: Sampling, probes: int) -> FibrePlan | None:
@@ -66,7 +65,6 @@ class FibrePlan(SparsePlan):
         first = first_plane(profiles.factors[hardest])
         hopeful = (
             np.count_nonzero(profiles.degrees[hardest, TOP]) > len(first or ())
-            and np.count_nonzero(bounds > _CROWDED * bounds[hardest]) <= _CROWD
             and profiles.highest.max() <= _HIGHEST_DEGREE
             and profiles.likely_terms(hardest, TOP, bounds[hardest]) > _TOO_LARGE * bounds[hardest]
             and sampling.line().defined.mean() > _MOSTLY_DEFINED
@@ -121,11 +119,12 @@ class FibrePlan(SparsePlan):
         yield from numerators.task(self._is_rival(rows))
         self._on_fibres.update(numerators.found)
         self._lifts |= numerators.lifts
+        self._in_fractions = np.fromiter(self._lifts, np.int64)
         return (yield from self._completed(rows, numerators.found, sampling))
 
     def further_image(self, lift: Lift, output: int, sampling: Sampling) -> Task[dict[int, Vector]]:
         """On fibres too, for as long as an output in partial fractions needs further primes."""
-        on_fibres = output in self._on_fibres and sampling.wants(list(self._lifts))
+        on_fibres = output in self._on_fibres and sampling.wants(self._in_fractions)
         if (
             self.apart is not None
             and on_fibres

@@ -116,10 +116,8 @@ class Numerators:
         known = dict(zip(self._planes.outputs.tolist(), self._planes.factors, strict=True))
         lifts = {}
         for k in sound.nonzero()[0].tolist():
-            output, own = int(pieces.outputs[k]), pieces.owner == k
-            lifts[output] = CoreLift(
-                pieces.only(own), cores.take(own.nonzero()[0]), known[output], field.prime
-            )
+            output, own = int(pieces.outputs[k]), np.arange(*pieces.starts[k : k + 2])
+            lifts[output] = CoreLift(pieces.one(k), cores.take(own), known[output], field.prime)
 
         def added(lift: CoreLift) -> Terms | None:
             with suppress(Setback):

@@ -102,6 +102,13 @@ class Pieces:
             gains=[own for own, keep in zip(self.gains, kept.tolist(), strict=False) if keep],
         )
 
+    def one(self, k: int) -> Pieces:
+        """Those of a single output."""
+        own, span = slice(k, k + 1), slice(*self.starts[k : k + 2].tolist())
+        shapes, gains = self.shapes[span], self.gains[span]
+        single = self.outputs[own], self.divisors[own], np.array([0, len(shapes)])
+        return Pieces(self.variable, *single, shapes, self.poles, gains)
+
     def lengths(self, needs: Indices) -> Indices:
         """The points on each fibre: the most pieces of one output that still need it."""
         order = np.lexsort((-needs, self.owner))

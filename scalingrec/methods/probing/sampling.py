@@ -85,9 +85,9 @@ class Sampling:
                 track.keep(kept)
                 track.factor_values.clear()
 
-    def wants(self, outputs: Sequence[int]) -> bool:
+    def wants(self, outputs: Indices) -> bool:
         """Whether any of these outputs may still need values."""
-        return self._wanted.mask is None or bool(self._wanted.mask[list(outputs)].any())
+        return self._wanted.mask is None or bool(self._wanted.mask[outputs].any())
 
     def scattered(self, key: object, stage: str, varying: Sequence[int] | None = None) -> Track:
         """Random points; the variables that are not ``varying`` stay at the anchor."""
