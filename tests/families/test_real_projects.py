@@ -69,5 +69,5 @@ def test_better_masters_keep_the_hardest_benchmark_cheap(data):
 
 def test_the_probes_of_a_benchmark(data):
     assert scalingrec.reduce(data / "projects" / "diamond2l").probes == pytest.approx(
-        2072, rel=0.05
+        1636, rel=0.05
     )

@@ -8,16 +8,19 @@ import pytest
 import sweep
 from boxes import FractionBox, solve, variables
 
+from scalingrec.field.prime_field import Field
+from scalingrec.field.terms import monomials
 from scalingrec.methods import run
 from scalingrec.methods.options import FIRST_REVISION, Observer, Options
+from scalingrec.methods.probing.sampling import Sampling
 
 w, x, y, z = variables(4)
 POLES = [x - y + 1, x + 2 * z - w, (y - z) * x + w + 2, x**2 + y * z + 3, x + w]
 
 
 def piece(random, degree, bits):
-    monomials = ((w + y + z + 1) ** degree).monoms()
-    return w.context().from_dict({m: random.randint(1, 1 << bits) for m in monomials})
+    powers = ((w + y + z + 1) ** degree).monoms()
+    return w.context().from_dict({m: random.randint(1, 1 << bits) for m in powers})
 
 
 def fraction(seed, poles=POLES, degree=2, bits=5):
@@ -92,6 +95,19 @@ def test_a_job_of_the_first_revision_keeps_its_points():
     solve(old, revision=FIRST_REVISION)
     solve(sparse, revision=FIRST_REVISION, method="sparse")
     assert np.array_equal(old.asked, sparse.asked)
+
+
+def test_a_table_of_many_hard_outputs_is_in_partial_fractions_too():
+    outputs = [fraction(k, POLES[:4], degree=1) for k in range(70)]
+    assert cost(*outputs).probes < 0.7 * cost(*outputs[:2], method="sparse").probes
+
+
+@pytest.mark.parametrize("prime", [2**63 - 25, 2**31 - 1])
+def test_the_terms_of_a_piece_have_their_own_nodes_beyond_the_numerators_degrees(prime):
+    sampling = Sampling(Field(prime), 3, "seed", 1)
+    sampling.narrow(np.ones(1, bool), [5, 7, 4], wide=True)
+    exponents = np.indices((30, 30, 30)).reshape(3, -1).T.copy()
+    assert len(set(monomials(exponents, sampling.ratios, sampling.field.m))) == len(exponents)
 
 
 def test_one_prime():

@@ -14,8 +14,8 @@ from scalingrec.tape import TapeBox, compile_graph
 PROBES = {
     "coeff_prop_4l.m": 34_338,
     "coeff_prop_4l_mod.m": 34_338,
-    "aajamp.m": 4_505,
-    "aajamp_mod.m": 4_480,
+    "aajamp.m": 4_419,
+    "aajamp_mod.m": 4_418,
     "f1.m": 884,
     "f2.m": 655,
     "f3.m": 20_509,
