@@ -61,18 +61,21 @@ def test_the_work_of_a_killed_copy_is_done_here():
     assert list(in_processes(work, range(9), dear, 2)) == [str(k) * 10**6 for k in range(9)]
 
 
-def test_a_wait_that_was_interrupted_can_be_repeated():
+def test_a_wait_that_was_interrupted_can_be_repeated(tmp_path):
     own = os.getpid()
 
     def job():
         if os.getpid() != own:
-            time.sleep(0.5)
+            wait_until((tmp_path / "waiting").exists)
+            time.sleep(0.1)
             os.kill(own, signal.SIGINT)
             time.sleep(100)
         return 7
 
+    fork = Fork([job])
     with pytest.raises(KeyboardInterrupt):
-        (fork := Fork([job])).take()
+        (tmp_path / "waiting").touch()
+        fork.take()
     assert fork.take() == 7
 
 
