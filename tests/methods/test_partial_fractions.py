@@ -99,7 +99,7 @@ def test_a_job_of_the_first_revision_keeps_its_points():
 
 def test_a_table_of_many_hard_outputs_is_in_partial_fractions_too():
     outputs = [fraction(k) for k in range(65)]
-    assert cost(*outputs).probes < 1.05 * cost(outputs[0]).probes
+    assert cost(*outputs).probes == pytest.approx(280, rel=0.05)  # 594 by rows
 
 
 @pytest.mark.parametrize("prime", [2**63 - 25, 2**31 - 1])
