@@ -3,30 +3,35 @@
 Only points that the round is sure to have are begun, so the probes and their count stay the same.
 """
 
-from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
-from scalingrec.blackbox.base import BlackBox, Replies
+from scalingrec.blackbox.base import BlackBox, Outputs, Replies, assembled
 from scalingrec.blackbox.prober import Slicer
 
 
 class _Lot:
     """Points that one thread evaluates in one call: a helper, or whoever needs them first."""
 
-    def __init__(self, work: Callable[[], Replies], helpers: ThreadPoolExecutor) -> None:
-        self._work, self._future = work, helpers.submit(work)
+    def __init__(
+        self, work: partial[Replies], outputs: Outputs, helpers: ThreadPoolExecutor
+    ) -> None:
+        self._work, self._outputs = partial(work, outputs), outputs
+        self._future = helpers.submit(self._work)
 
     def take_over(self) -> None:
         if self._future.cancel():
             self._future = Future()
             self._future.set_result(self._work())
 
-    def replies(self) -> Replies:
-        return self._future.result()
+    def replies(self, outputs: Outputs) -> Replies:
+        if self._outputs is not None:
+            assert outputs is not None
+            outputs = self._outputs.searchsorted(outputs)
+        return self._future.result().only(outputs)
 
 
 class _Foreseen:
@@ -36,9 +41,7 @@ class _Foreseen:
         self._box, self.n_variables = box, box.n_variables
         self.begun: dict[tuple[int, bytes], tuple[_Lot, int]] = {}
 
-    def evaluate(
-        self, prime: int, points: NDArray[np.uint64], outputs: NDArray[np.int64] | None = None
-    ) -> Replies:
+    def evaluate(self, prime: int, points: NDArray[np.uint64], outputs: Outputs = None) -> Replies:
         if not self.begun:
             return self._box.evaluate(prime, points, outputs)
         places: dict[_Lot | None, list[tuple[int, int]]] = {}
@@ -46,18 +49,15 @@ class _Foreseen:
             lot, place = self.begun.pop((prime, point.tobytes()), (None, row))
             places.setdefault(lot, []).append((row, place))
         rest = [row for row, _ in places.pop(None, ())]
-        parts = [self._box.evaluate(prime, points[rest])[:2]] if rest else []
+        parts = [(rest, self._box.evaluate(prime, points[rest], outputs))] if rest else []
         lots = list(filter(None, places))
         for lot in reversed(lots):  # the helpers work from the other end
             lot.take_over()
         for lot in lots:
             rows, own = map(list, zip(*places[lot], strict=True))
-            values, defined, _ = lot.replies()
-            parts.append((values[own], defined[own]))
-            rest += rows
-        values, defined = (np.concatenate(side) for side in zip(*parts, strict=True))
-        order = np.argsort(rest)
-        return Replies(values[order], defined[order]).only(outputs)
+            values, defined, _ = lot.replies(outputs)
+            parts.append((rows, Replies(values[own], defined[own])))
+        return assembled(parts, len(points))
 
 
 class Forerunner(Slicer):
@@ -70,7 +70,7 @@ class Forerunner(Slicer):
         super().__init__(self._foreseen, least=lot * threads)
         self._helpers = ThreadPoolExecutor(threads - 1)
 
-    def foresee(self, prime: int, points: NDArray[np.uint64], most: int) -> int:
+    def foresee(self, prime: int, points: NDArray[np.uint64], outputs: Outputs, most: int) -> int:
         begun = self._foreseen.begun
         count = min(len(points), max(0, most - len(begun)))
         count -= count % self._lot
@@ -79,7 +79,7 @@ class Forerunner(Slicer):
             keys = [(prime, point.tobytes()) for point in part]
             if len(set(keys)) < len(keys) or not begun.keys().isdisjoint(keys):
                 return start  # a point that is asked for twice is evaluated twice, and no more
-            lot = _Lot(partial(self._single.evaluate, prime, part), self._helpers)
+            lot = _Lot(partial(self._single.evaluate, prime, part), outputs, self._helpers)
             begun.update((key, (lot, place)) for place, key in enumerate(keys))
         return count
 

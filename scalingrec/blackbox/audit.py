@@ -13,7 +13,7 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from scalingrec.blackbox.base import Replies
+from scalingrec.blackbox.base import Outputs, Replies, Rows, assembled
 from scalingrec.blackbox.labels import LABELLED, Entries, Table, as_entries
 from scalingrec.blackbox.prober import (
     ATTEMPTS,
@@ -153,26 +153,20 @@ class AuditedBox:
             if change:
                 raise change
 
-    def evaluate(
-        self, prime: int, points: NDArray[np.uint64], outputs: NDArray[np.int64] | None = None
-    ) -> Replies:
-        began = perf_counter()
-        try:
-            values = np.zeros((len(points), 0), np.uint64)
-            defined = np.zeros(len(points), np.bool_)
-            first, renumbered = self.table, False
-            for rows, answered in self._gather(prime, points):
+    def evaluate(self, prime: int, points: NDArray[np.uint64], outputs: Outputs = None) -> Replies:
+        began, first, renumbered = perf_counter(), self.table, False
+
+        def parts() -> Iterator[tuple[Rows, Replies]]:
+            nonlocal first, renumbered
+            for rows, answered in self._gather(prime, points, self._kept(outputs)):
                 first = first or self.table
                 if first and (table := self.table) and table.digest != first.digest:
                     renumbered = True
-                if renumbered:  # the rest of the round is only stored
-                    continue
-                replies = answered.only(outputs)
-                if replies.values.shape[1] > values.shape[1]:  # the first defined point
-                    values = np.zeros((len(points), replies.values.shape[1]), np.uint64)
-                if replies.values.shape[1]:
-                    values[rows] = replies.values
-                defined[rows] = replies.defined
+                if not renumbered:  # else the rest of the round is only stored
+                    yield rows, answered.only(outputs)
+
+        try:
+            replies = assembled(parts(), len(points))
         except EvaluatorError:
             # A bad first reply sets a wrong number of outputs, and good ones then look bad.
             if self._store and not self._declared and (source := self._store.lone_source()):
@@ -185,17 +179,23 @@ class AuditedBox:
         self._audit()
         if first and renumbered:
             raise self._outvoted(first) or _Renumbered
-        return Replies(values, defined)
+        return replies
 
-    def foresee(self, prime: int, points: NDArray[np.uint64], outputs: int | None) -> int:
-        """Let the prober begin some points of a coming round, which is for so many outputs.
+    def foresee(self, prime: int, points: NDArray[np.uint64], outputs: Outputs) -> int:
+        """Let the prober begin some points of a coming round, which is for these outputs at most.
 
-        They have the values of all outputs, and may take as much memory as the largest round.
+        Their values may take as much memory as those of the largest round.
         """
         if not self.n_outputs or (self._store and not self._store.exhausted):
             return 0
-        self._most_words = max(self._most_words, len(points) * (outputs or self.n_outputs))
-        return self._prober.foresee(prime, points, self._most_words // self.n_outputs)
+        kept = self._kept(outputs)
+        wanted, width = (self.n_outputs if own is None else len(own) for own in (outputs, kept))
+        self._most_words = max(self._most_words, len(points) * wanted)
+        return self._prober.foresee(prime, points, kept, self._most_words // max(width, 1))
+
+    def _kept(self, outputs: Outputs) -> Outputs:
+        """A store takes the values of all outputs."""
+        return None if self._store else outputs
 
     def _outvoted(self, old: Table) -> ChangedError | None:
         """Masters that many replies have had are not those of a few degenerate points."""
@@ -245,8 +245,8 @@ class AuditedBox:
         return None
 
     def _gather(
-        self, prime: int, points: NDArray[np.uint64]
-    ) -> Iterator[tuple[list[int] | NDArray[np.intp], Replies]]:
+        self, prime: int, points: NDArray[np.uint64], outputs: Outputs
+    ) -> Iterator[tuple[Rows, Replies]]:
         missing = np.ones(len(points), np.bool_)
         for known, replies in self._store.recall(prime, points) if self._store else ():
             missing[known] = False
@@ -260,8 +260,13 @@ class AuditedBox:
             if change := self._change():
                 raise change
         asked = points if len(places) == len(points) else points[places]
-        for source, rows, replies in self._answers(self._prober.answer(prime, asked, self._width)):
-            if (width := width_of(replies)) and self._width not in (None, width):
+        events = self._prober.answer_some(prime, asked, self._width, outputs)
+        for source, rows, replies in self._answers(events):
+            if (
+                outputs is None
+                and (width := width_of(replies))
+                and self._width not in (None, width)
+            ):
                 before, now = ("labelled" if n == LABELLED else n for n in (self._width, width))
                 raise EvaluatorError(f"the evaluator gave {before} values, then {now}")
             if self._store:

@@ -1,6 +1,6 @@
 """What every black box offers."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 # Of a value in a table: its target and its master, which is "" if there is none. With None for the
 # master it says only that the table has this target, and its value is then 1.
 Label = tuple[str, str | None]
+Outputs = NDArray[np.int64] | None  # their numbers in rising order, or None for all
+Rows = list[int] | NDArray[np.intp]  # of a batch
 
 
 class Replies(NamedTuple):
@@ -31,11 +33,29 @@ class Replies(NamedTuple):
         defined = np.array([row is not None for row in rows], np.bool_)
         return cls(values.reshape(len(rows), len(blank)), defined)
 
-    def only(self, outputs: NDArray[np.int64] | None) -> "Replies":
-        """With the columns of these outputs alone, or of all for None."""
+    def only(self, outputs: Outputs) -> "Replies":
+        """With the columns of these outputs alone."""
         if outputs is None or self.values.shape[1] in (0, len(outputs)):
             return self
         return Replies(self.values.take(outputs, axis=1), self.defined)
+
+
+def assembled(parts: Iterable[tuple[Rows, Replies]], n_points: int) -> Replies:
+    """The replies to a batch, from those to some of its rows.
+
+    >>> assembled([([1], Replies.of([None])), ([2, 0], Replies.of([[7], [5]]))], 3).values.tolist()
+    [[5], [0], [7]]
+    """
+    values, defined = np.zeros((n_points, 0), np.uint64), np.zeros(n_points, np.bool_)
+    for rows, replies in parts:
+        defined[rows] = replies.defined
+        if len(rows) == n_points and (np.diff(rows) > 0).all():  # all in order, and so no copy
+            values = np.require(replies.values, np.uint64, ["C", "W", "O"])
+        elif width := replies.values.shape[1]:
+            if width > values.shape[1]:  # the first defined point
+                values = np.zeros((n_points, width), np.uint64)
+            values[rows] = replies.values
+    return Replies(values, defined)
 
 
 class BlackBox(Protocol):
@@ -44,11 +64,9 @@ class BlackBox(Protocol):
     @property
     def n_variables(self) -> int: ...
 
-    def evaluate(
-        self, prime: int, points: NDArray[np.uint64], outputs: NDArray[np.int64] | None = None
-    ) -> Replies:
+    def evaluate(self, prime: int, points: NDArray[np.uint64], outputs: Outputs = None) -> Replies:
         """Answer one round: ``points[point, variable]`` is C-contiguous and reduced.
 
-        Only the values of the ``outputs``, which are in rising order, are wanted; None is all.
+        Only the values of the ``outputs`` are wanted.
         """
         ...

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from scalingrec.blackbox.base import Replies
+from scalingrec.blackbox.base import Outputs, Replies
 from scalingrec.blackbox.labels import LABELLED, Entries, entries_of, gathered
 from scalingrec.blackbox.prober import Slicer
 from scalingrec.errors import EvaluatorError
@@ -46,9 +46,7 @@ class _CallableBox:
         self._function, self._threads = function, threads
         self._n_outputs: int | None = None
 
-    def evaluate(
-        self, prime: int, points: NDArray[np.uint64], outputs: NDArray[np.int64] | None = None
-    ) -> Replies:
+    def evaluate(self, prime: int, points: NDArray[np.uint64], outputs: Outputs = None) -> Replies:
         threads = self._threads
         if not self._function.batched:
             asked = list(map(tuple, points.tolist()))

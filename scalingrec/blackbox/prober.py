@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from scalingrec.blackbox.base import BlackBox, Replies
+from scalingrec.blackbox.base import BlackBox, Outputs, Replies
 
 IN_PROCESS = 0  # the source of answers that passed through no pipe
 ATTEMPTS = 3
@@ -73,8 +73,14 @@ class Prober(ABC):
     ) -> Iterator[Event]:
         """Answer every row once, in any order."""
 
-    def foresee(self, prime: int, points: NDArray[np.uint64], most: int) -> int:
-        """Begin the first of some points that `answer` will be given, and count those.
+    def answer_some(
+        self, prime: int, points: NDArray[np.uint64], n_outputs: int | None, outputs: Outputs
+    ) -> Iterator[Event]:
+        """The same, but a reply may have the columns of these outputs alone."""
+        return self.answer(prime, points, n_outputs)
+
+    def foresee(self, prime: int, points: NDArray[np.uint64], outputs: Outputs, most: int) -> int:
+        """Begin the first of some points, and count those. They will be asked for no other outputs.
 
         At no time may more than ``most`` be begun and not yet answered.
         """
@@ -106,10 +112,15 @@ class Slicer(Prober):
     def answer(
         self, prime: int, points: NDArray[np.uint64], n_outputs: int | None
     ) -> Generator[Answers, None, None]:
+        return self.answer_some(prime, points, n_outputs, None)
+
+    def answer_some(
+        self, prime: int, points: NDArray[np.uint64], n_outputs: int | None, outputs: Outputs
+    ) -> Generator[Answers, None, None]:
         start = 0
         while start < len(points):
             part, began = points[start : start + self._size], perf_counter()
-            replies = self._box.evaluate(prime, part)
+            replies = self._box.evaluate(prime, part, outputs)
             fitting = int(len(part) * self.SECONDS / max(perf_counter() - began, 1e-9))
             if len(part) == self._size:
                 most = self._most or self.WORDS // max(1, replies.values.shape[1])

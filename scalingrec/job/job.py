@@ -10,7 +10,7 @@ from time import monotonic
 from typing import Any, TypeVar
 
 from scalingrec.blackbox.audit import AuditedBox
-from scalingrec.blackbox.base import BlackBox
+from scalingrec.blackbox.base import BlackBox, Outputs
 from scalingrec.blackbox.journal import ScratchJournal
 from scalingrec.blackbox.offline import take_replies
 from scalingrec.blackbox.state import StateFolder
@@ -171,7 +171,7 @@ class Job(Observer):
         self.reporter.round(stage, prime, probes, ahead)
         self._publish(stage=stage, prime=prime, batch=probes, ahead=ahead)
 
-    def foresee(self, prime: int, points: Vector, outputs: int | None) -> int:
+    def foresee(self, prime: int, points: Vector, outputs: Outputs) -> int:
         return self.box.foresee(prime, points, outputs)
 
     def doubt(self) -> None:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from scalingrec.errors import InputError
 
 if TYPE_CHECKING:
+    from scalingrec.blackbox.base import Outputs
     from scalingrec.field.prime_field import Vector
     from scalingrec.function import Factored
     from scalingrec.polynomial import Polynomial
@@ -16,7 +17,8 @@ METHODS = ("auto", "scaling", "sparse")
 PRIME_BITS = range(20, 65)
 # Of the choice of points. A job keeps the one that it began with, so that its stored probes serve.
 # From the second on, a shared long factor is lifted once, and a doubtful lift is mended in place.
-FIRST_REVISION, REVISION = 1, 2
+# From the third on, a crowd of lifts begins with its largest, which spares the others searches.
+FIRST_REVISION, SECOND_REVISION, REVISION = 1, 2, 3
 
 
 @dataclass(frozen=True)
@@ -67,8 +69,8 @@ class Observer:
 
     looks_ahead = False  # whether it wants to hear of points before their round
 
-    def foresee(self, prime: int, points: Vector, outputs: int | None) -> int:
-        """A coming round will ask for so many outputs at these points. Count those taken up."""
+    def foresee(self, prime: int, points: Vector, outputs: Outputs) -> int:
+        """A coming round will ask for these points, and no other outputs. Count those taken up."""
         return 0
 
     def round(self, stage: str, prime: int, probes: int, ahead: int | None) -> None:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from scalingrec.blackbox.base import Replies
+from scalingrec.blackbox.base import Outputs, Replies
 from scalingrec.field.jit import device, kernel, known_answer
 from scalingrec.field.modular import TEST_PRIME, Modulus, inverse, modulus, montgomery, scaled
 from scalingrec.field.threads import in_threads
@@ -49,9 +49,7 @@ class TapeBox:
         """A good number of points for one call on one thread."""
         return _BLOCK * max(1, 4 * _LEAST_WORK // (self._cost * _BLOCK))
 
-    def evaluate(
-        self, prime: int, points: NDArray[np.uint64], outputs: NDArray[np.int64] | None = None
-    ) -> Replies:
+    def evaluate(self, prime: int, points: NDArray[np.uint64], outputs: Outputs = None) -> Replies:
         tape = self.tape
         if points.shape[1:] != (tape.n_variables,):
             raise ValueError(f"points of shape {points.shape} for {tape.n_variables} variables")

@@ -32,9 +32,9 @@ def column(numbers):
 def test_replies_are_in_their_places_whatever_was_begun():
     box, asked = Squares(), [9, 3, 20, 1, 1, 0, 2, 21, 4, 8, 5, 7, 6]
     with closing(Forerunner(box, box, threads=2, lot=2)) as prober:
-        assert prober.foresee(101, column(range(9)), most=7) == 6
-        assert prober.foresee(101, column([6, 7, 1, 9]), most=100) == 2  # 1 is begun already
-        assert prober.foresee(7, column([4, 5]), most=100) == 2
+        assert prober.foresee(101, column(range(9)), None, most=7) == 6
+        assert prober.foresee(101, column([6, 7, 1, 9]), None, most=100) == 2  # 1 is begun already
+        assert prober.foresee(7, column([4, 5]), None, most=100) == 2
         for prime, numbers in (101, asked), (7, [5, 4]):
             answers = list(prober.answer(prime, column(numbers), 1))
             assert [v for a in answers for [v] in a.replies.values] == [

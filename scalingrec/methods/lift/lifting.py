@@ -17,7 +17,7 @@ from scalingrec.methods.lift.irreducibles import Factorer
 from scalingrec.methods.lift.long_factors import LongFactors, long_parts
 from scalingrec.methods.lift.residues import Lift, rejoined, with_factors
 from scalingrec.methods.lift.verify import Verifier
-from scalingrec.methods.options import FIRST_REVISION, Options
+from scalingrec.methods.options import FIRST_REVISION, SECOND_REVISION, Options
 from scalingrec.methods.probing.dispatcher import Dispatcher
 from scalingrec.methods.probing.prime_sequence import PrimeSequence
 from scalingrec.methods.probing.sampling import Sampling
@@ -50,6 +50,7 @@ class Lifting:
         self._further_image, self._report = further_image, report
         self._field: Field = primes.sampling(0).field
         self._economical = eager and options.revision > FIRST_REVISION
+        self._orderly = options.revision > SECOND_REVISION
         self.factorer = Factorer(dispatcher.box.n_variables)
         self._verifier = Verifier(primes.check, options.bits, options.modulus is not None)
         self._shared = LongFactors(self._field)
@@ -106,8 +107,10 @@ class Lifting:
 
     def _lift(self, output: int, image: Image, factors: Mapping[Factor, int]) -> Task[None]:
         shared = self._shared
+        in_crowd = self._orderly and self._begun and self._n_lifts > _CROWD
+        waits = self._economical and (in_crowd or long_parts(factors))
         try:
-            if output not in shared.leaders and self._economical and long_parts(factors):
+            if waits and output not in shared.leaders:
                 while shared.leaders:
                     yield ()
                 image, factors = with_factors(image, factors, shared.replaced(factors), self._field)

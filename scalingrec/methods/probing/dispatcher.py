@@ -106,12 +106,9 @@ class Dispatcher:
         for track, count in request:
             heard, taken = told.get(track, (track.length, track.length))
             if count - heard > (heard - track.length) // _NEWS:
-                mask, points = track.wanted.mask, track.first_points(count)[taken:]
-                outputs = None if mask is None else int(np.count_nonzero(mask))
-                told[track] = (
-                    count,
-                    taken + self.observer.foresee(track.field.prime, points, outputs),
-                )
+                points, outputs = track.first_points(count)[taken:], track.wanted.outputs()
+                taken += self.observer.foresee(track.field.prime, points, outputs)
+                told[track] = count, taken
 
     def _affordable(
         self, waiting: Waiting, rank: int, wanted: dict[Track, int], limit: int
