@@ -20,13 +20,15 @@ from scalingrec.field.modular import (
 )
 from scalingrec.field.prime_field import Indices, Mask, Vector, vector
 from scalingrec.field.vandermonde import solve_first, write_power_sums
-from scalingrec.field.vectors import divide_in_place, power, words
+from scalingrec.field.vectors import divide_in_place, horner, power, words
+
+_INVERSION = 150  # products that take as long
 
 
 @device
 def _eliminate(matrix: Vector, n_rows: int, width: int, solution: Vector, m: Modulus) -> bool:
     """Solve rows of ``width`` scaled entries and a plain right side. Further rows must agree."""
-    size, pivots = width + 1, words(width)
+    size, pivots, reciprocals = width + 1, words(width), words(width)
     for column in range(width):
         at = column * size
         if not matrix[at + column]:
@@ -36,12 +38,21 @@ def _eliminate(matrix: Vector, n_rows: int, width: int, solution: Vector, m: Mod
         pivot = matrix[at + column]
         if not pivot:
             return False
-        pivots[column] = scaled(scaled(inverse(pivot, m), m), m)
+        # A few entries are multiplied by the pivot faster than it is inverted.
+        inverts = (n_rows - column - 2) * (width - column) > _INVERSION
+        if inverts:
+            reciprocal = scaled(scaled(inverse(pivot, m), m), m)
+            for k in range(column, size):
+                matrix[at + k] = montgomery(matrix[at + k], reciprocal, m)
+        pivots[column], reciprocals[column] = matrix[at + column], m[2]
+        source = matrix[at + column + 1 : at + size]
         for row in range(column + 1, n_rows):
-            factor = montgomery(matrix[row * size + column], pivots[column], m)
-            for k in range(column + 1, size):
-                part = montgomery(matrix[at + k], factor, m)
-                matrix[row * size + k] = subtract(matrix[row * size + k], part, m)
+            factor = matrix[row * size + column]
+            target = matrix[row * size + column + 1 : (row + 1) * size]
+            for k in range(len(source)):
+                entry = target[k] if inverts else montgomery(target[k], pivot, m)
+                target[k] = subtract(entry, montgomery(source[k], factor, m), m)
+    divide_in_place(reciprocals, pivots, width, m)
     for row in range(width, n_rows):
         if matrix[row * size + width]:
             return False
@@ -49,7 +60,7 @@ def _eliminate(matrix: Vector, n_rows: int, width: int, solution: Vector, m: Mod
         rest = matrix[row * size + width]
         for k in range(row + 1, width):
             rest = subtract(rest, montgomery(matrix[row * size + k], solution[k], m), m)
-        solution[row] = montgomery(rest, pivots[row], m)
+        solution[row] = montgomery(rest, reciprocals[row], m)
     return True
 
 
@@ -150,20 +161,16 @@ def solve_fibres(
 @kernel
 def on_fibres(planes: Vector, parameters: Vector, positions: Vector, m: Modulus) -> Vector:
     """``sum(planes[o, e, k] * v^e * s^k)`` by s, v and o, for each s and each of the same v."""
-    n_outputs, height, length = planes.shape
-    values, along = words(len(parameters) * len(positions) * n_outputs), words(height)
+    n_outputs, height, _ = planes.shape
+    values = words(len(parameters) * len(positions) * n_outputs)
+    along = words(len(parameters) * height)
     for o in range(n_outputs):
+        for e in range(height):
+            for j, value in enumerate(horner(planes[o, e], parameters, m)):
+                along[j * height + e] = value
         for j in range(len(parameters)):
-            s = scaled(parameters[j], m)
-            for e in range(height):
-                along[e] = 0
-                for k in range(length - 1, -1, -1):
-                    along[e] = add(montgomery(along[e], s, m), planes[o, e, k], m)
-            for i in range(len(positions)):
-                v, total = scaled(positions[i], m), np.uint64(0)
-                for e in range(height - 1, -1, -1):
-                    total = add(montgomery(total, v, m), along[e], m)
-                values[(j * len(positions) + i) * n_outputs + o] = total
+            for i, value in enumerate(horner(along[j * height : (j + 1) * height], positions, m)):
+                values[(j * len(positions) + i) * n_outputs + o] = value
     return values
 
 
