@@ -15,13 +15,14 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing, suppress
 from functools import partial
 from itertools import accumulate, groupby
+from math import isqrt
 from typing import IO, Generic, NoReturn, TypeVar
 
 S = TypeVar("S")
 T = TypeVar("T")
 
-# Work, in microseconds. Less does not pay for a copy, and a portion's results should fit the pipe.
-_LEAST_WORK, _PORTION = 100_000, 5_000
+# In microseconds: what a copy costs, and the work in a portion, whose results should fit the pipe.
+_COPY, _PORTION = 20_000, 5_000
 _PIPE_BYTES = 1 << 20
 _SIGNAL_AT_PARENTS_END = 1  # Linux's PR_SET_PDEATHSIG
 
@@ -116,7 +117,7 @@ def in_processes(
     [3, 2, 1]
     """
     totals = list(accumulate(map(cost, items))) if processes > 1 and items else [0]
-    processes = min(processes, totals[-1] // _LEAST_WORK, len(items))
+    processes = min(processes, isqrt(totals[-1] // _COPY), len(items))  # more would take longer
     if processes < 2:
         yield from map(work, items)
         return

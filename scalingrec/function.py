@@ -70,9 +70,9 @@ class Factored:
         return (self,) if self.content else ()
 
     @property
-    def size(self) -> int:
-        """About the microseconds that it takes to write it, or to evaluate it."""
-        return len(self.factors) + sum([len(p.coefficients) for p, _ in self.factors]) // 8
+    def microseconds(self) -> int:
+        """About how long it takes to write it, or to evaluate it."""
+        return 5 + len(self.factors) + sum([len(p.coefficients) for p, _ in self.factors]) // 8
 
     def check_expandable(self) -> None:
         """Refuse a function that would not fit in memory if it were multiplied out."""
@@ -108,12 +108,12 @@ class Apart:
     modulus: int | None = None
 
     @property
-    def size(self) -> int:
-        return sum(term.size for term in self.terms)
+    def microseconds(self) -> int:
+        return sum(term.microseconds for term in self.terms)
 
 
-def size_of(function: Factored | Apart | None) -> int:
-    return function.size if function else 0
+def microseconds_of(function: Factored | Apart | None) -> int:
+    return function.microseconds if function else 0
 
 
 def check_product(powers: FlintPowers, advice: str, word_sized: bool = False) -> None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from itertools import chain
+from itertools import chain, islice, pairwise
 from typing import Any
 
 import flint
@@ -49,13 +49,37 @@ class Polynomial:
     ([([2, 0], -3), ([0, 1], 1)], 2, True)
     """
 
-    def __init__(self, exponents: NDArray[np.int64], coefficients: Integers) -> None:
+    def __init__(
+        self,
+        exponents: NDArray[np.int64],
+        coefficients: Integers,
+        outline: tuple[int, tuple[int, ...]] | None = None,
+    ) -> None:
+        """The ``outline`` is the total degree, and the first terms as `_listed` gives them."""
         self.exponents, self.coefficients = exponents, coefficients
-        self.total_degree = int(exponents.sum(axis=1).max(initial=0))
-        self._hash = hash((exponents[:_LISTED].tobytes(), *coefficients[:_LISTED].tolist()))
+        self.total_degree, head = outline or (
+            int(exponents.sum(axis=1).max(initial=0)),
+            _listed(exponents[:_LISTED], coefficients[:_LISTED]),
+        )
+        self._hash = hash(head)
         # Short ones of low degree come first, and terms are read only to break a tie.
-        ties = self._listed() if len(coefficients) <= _LISTED else self
+        ties = head if len(coefficients) <= _LISTED else self
         self.place = len(coefficients), self.total_degree, ties
+
+    @classmethod
+    def many(
+        cls, starts: NDArray[np.int64], exponents: NDArray[np.int64], coefficients: Integers
+    ) -> list[Polynomial]:
+        """From the terms of several, none of them zero, which lie end to end."""
+        begins, lengths = starts[:-1], np.diff(starts)
+        degrees = np.maximum.reduceat(exponents.sum(axis=1), begins).tolist()
+        first = np.arange(len(coefficients)) < (begins + _LISTED).repeat(lengths)
+        listed = iter(_listed(exponents[first], coefficients[first]))
+        sizes = (np.minimum(lengths, _LISTED) * (exponents.shape[1] + 1)).tolist()
+        return [
+            cls(exponents[a:b], coefficients[a:b], (degree, tuple(islice(listed, size))))
+            for (a, b), degree, size in zip(pairwise(starts.tolist()), degrees, sizes, strict=True)
+        ]
 
     @classmethod
     def of(cls, polynomial: FlintPolynomial) -> Polynomial:
@@ -97,13 +121,17 @@ class Polynomial:
         )
 
     def __lt__(self, other: Polynomial) -> bool:
-        return self._listed() < other._listed()
+        return _listed(self.exponents, self.coefficients) < _listed(
+            other.exponents, other.coefficients
+        )
 
     def __repr__(self) -> str:
         return str(self.flint)
 
-    def _listed(self) -> list[tuple[list[int], int]]:
-        return list(zip((-self.exponents).tolist(), self.coefficients.tolist(), strict=True))
+
+def _listed(exponents: NDArray[np.int64], coefficients: Integers) -> tuple[int, ...]:
+    """Term after term, so that tuples compare as polynomials of one length do."""
+    return tuple(np.concatenate([-exponents, coefficients[:, None]], axis=1).ravel().tolist())
 
 
 def powers_in(monomial: bytes) -> list[int]:

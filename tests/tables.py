@@ -67,6 +67,17 @@ def sliced_reduction():
     return FractionBox(2, outputs)
 
 
+def crowd():
+    """Many long outputs. The last is not the largest, but is the longest until it is factored."""
+    random, (d, s) = Random(8), variables(2)
+    outputs = [
+        (polynomial(random, up_to(2, 2 + k % 3), bits=90), [7**15 + k, s - 4]) for k in range(110)
+    ]
+    outputs.append((polynomial(random, up_to(2, 14), bits=70), d - 3))
+    outputs.append(([polynomial(random, up_to(2, 3), bits=34) for _ in range(4)], d - 3))
+    return FractionBox(2, outputs)
+
+
 def wrapped_numerator():
     """Two outputs share a numerator of which a few coefficients only look short."""
     x, y, z = variables(3)

@@ -22,7 +22,7 @@ import os, sys
 from scalingrec import forks
 from scalingrec.cli import main
 from scalingrec.job import problem, settings
-forks._LEAST_WORK = forks._PORTION = problem._LONG = 1
+forks._COPY = forks._PORTION = problem._LONG = 1
 settings._usable_cores = lambda: 3
 os.register_at_fork(after_in_parent=lambda: print("forked", file=sys.stderr))
 main()

@@ -6,10 +6,14 @@ leave no such k. A factor without x has some other variable y, and would divide 
 two values of x, so one gcd for each y rules it out. The proof can fail, but it cannot be wrong.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from scalingrec.field.jit import device, kernel, known_answer
-from scalingrec.field.prime_field import Indices
+from scalingrec.field.prime_field import Indices, Mask
+from scalingrec.field.ragged import starts_of
+from scalingrec.field.threads import share
 from scalingrec.polynomial import Polynomial
 
 _PRIME, _GENERATOR = 257, 3  # products are so small that their sums need no reduction
@@ -17,17 +21,23 @@ _POWERS = np.array([pow(_GENERATOR, k, _PRIME) for k in range(_PRIME - 1)])
 _INVERSES = np.array([pow(k, _PRIME - 2, _PRIME) for k in range(_PRIME)])
 _HIGHEST = 62  # degree in x: the possible degrees of a factor are the bits of a word
 _TRIES = 10
+_PROOF_COST, _TERM_COST = 1000, 20  # in products
 
 
-def is_surely_irreducible(polynomial: Polynomial) -> bool:
+def surely_irreducible(polynomials: Sequence[Polynomial], threads: int = 1) -> list[bool]:
     """
     >>> from scalingrec.polynomial import integer_ring
     >>> x, y = integer_ring(2).gens()
-    >>> [is_surely_irreducible(Polynomial.of(p)) for p in (x**3 + x * y**2 + 5, x**2 - y**2)]
+    >>> surely_irreducible([Polynomial.of(p) for p in (x**3 + x * y**2 + 5, x**2 - y**2)])
     [True, False]
     """
-    residues = (polynomial.coefficients % _PRIME).astype(np.int64, copy=False)
-    return bool(_proves(polynomial.exponents, residues, _POWERS, _INVERSES))
+    lengths = np.array([len(p.coefficients) for p in polynomials])
+    exponents = np.concatenate([p.exponents for p in polynomials])
+    residues = np.concatenate([p.coefficients for p in polynomials]) % _PRIME
+    proved = np.zeros(len(polynomials), np.bool_)
+    given = starts_of(lengths), exponents, residues.astype(np.int64, copy=False), _POWERS, _INVERSES
+    share(_prove_all, _TERM_COST * lengths + _PROOF_COST, threads, *given, proved)
+    return list(proved.tolist())
 
 
 @device
@@ -117,7 +127,7 @@ def _factor_degrees(f: Indices, degree: int, inverses: Indices) -> int:
     return sums | sums << left
 
 
-@kernel
+@device
 def _proves(exponents: Indices, residues: Indices, powers: Indices, inverses: Indices) -> bool:
     n_terms, n = exponents.shape
     degrees, x = _zeros(n), -1
@@ -162,9 +172,25 @@ def _proves(exponents: Indices, residues: Indices, powers: Indices, inverses: In
     return False
 
 
+@kernel
+def _prove_all(
+    first: int,
+    last: int,
+    starts: Indices,
+    exponents: Indices,
+    residues: Indices,
+    powers: Indices,
+    inverses: Indices,
+    proved: Mask,
+) -> None:
+    for k in range(first, last):
+        begin, end = starts[k], starts[k + 1]
+        proved[k] = _proves(exponents[begin:end], residues[begin:end], powers, inverses)
+
+
 @known_answer
 def _is_right() -> bool:
     """``x^4 + x * y^5 + 7`` is irreducible, and ``(x^2 + y^5) * (x^2 + 2)`` is not."""
     simple = Polynomial(np.array([[4, 0], [1, 5], [0, 0]]), np.array([1, 1, 7]))
     product = Polynomial(np.array([[4, 0], [2, 5], [2, 0], [0, 5]]), np.array([1, 1, 2, 2]))
-    return is_surely_irreducible(simple) and not is_surely_irreducible(product)
+    return surely_irreducible([simple, product]) == [True, False]

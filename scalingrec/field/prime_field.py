@@ -1,7 +1,6 @@
 """One prime, with what every algorithm over it needs."""
 
 from functools import cached_property
-from itertools import pairwise
 from math import ceil, gcd, log2
 from random import Random
 from typing import Any
@@ -12,7 +11,7 @@ from numpy.typing import NDArray
 
 from scalingrec.field.jit import Kernel
 from scalingrec.field.modular import modulus
-from scalingrec.field.threads import in_threads
+from scalingrec.field.threads import share
 
 Vector = NDArray[np.uint64]
 Mask = NDArray[np.bool_]
@@ -20,8 +19,6 @@ Indices = NDArray[np.int64]
 Univariate = Any  # flint.nmod_poly
 
 _CONFIRMING_BITS = 28
-# Work, in products. Less does not pay for a thread; more would keep Ctrl-C waiting.
-_LEAST_WORK, _MOST_WORK = 1 << 17, 1 << 27
 
 
 class Setback(Exception):
@@ -38,15 +35,7 @@ class Field:
         self.confirmations = ceil(_CONFIRMING_BITS / log2(prime))
 
     def share(self, kernel: Kernel, costs: Indices, *arguments: Any) -> None:
-        """Run ``kernel(first, last, *arguments)`` on ranges that cover items of these costs."""
-        total = int(costs.sum())
-        n_parts = max(total // _MOST_WORK, min(total // _LEAST_WORK, 4 * (self.threads - 1)))
-        if n_parts < 2 or len(costs) < 2:
-            kernel(0, len(costs), *arguments)
-            return
-        inner = np.searchsorted(np.cumsum(costs), np.arange(1, n_parts) * (total // n_parts))
-        bounds = sorted({0, *inner.tolist(), len(costs)})
-        in_threads(lambda span: kernel(*span, *arguments), list(pairwise(bounds)), self.threads)
+        share(kernel, costs, self.threads, *arguments)
 
     @cached_property
     def _primitive_root(self) -> int:

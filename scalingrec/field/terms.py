@@ -66,7 +66,7 @@ class Batch(NamedTuple):
     coefficients: Vector
 
     @classmethod
-    def of(cls, polynomials: Sequence[Terms]) -> Batch:
+    def of(cls, polynomials: Sequence[tuple[Indices, Vector]]) -> Batch:
         exponents, coefficients = zip(*polynomials, strict=True)
         starts = starts_of(np.array(list(map(len, coefficients))))
         return cls(starts, np.concatenate(exponents), np.concatenate(coefficients))

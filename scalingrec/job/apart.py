@@ -56,7 +56,7 @@ def written_apart(
     if name is None or not finished or not variables:
         return functions
     splitter = _Splitter(finished[0], _shortest(finished) if variable is None else variable)
-    sums = in_processes(splitter.apart, finished, lambda f: _SPLITTING * f.size, processes)
+    sums = in_processes(splitter.apart, finished, lambda f: _SPLITTING * f.microseconds, processes)
     return [None if function is None else next(sums) for function in functions]
 
 

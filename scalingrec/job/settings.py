@@ -106,10 +106,14 @@ class Settings:
         return self.jobs or _usable_cores()
 
     @property
+    def cores(self) -> int:
+        """For our own work. --jobs may be more, as evaluators can run elsewhere."""
+        return min(self.threads, _usable_cores())
+
+    @property
     def processes(self) -> int:
         """For the work that Python does itself."""
-        may_fork = self.own_process and sys.platform == "linux"
-        return min(self.threads, _usable_cores()) if may_fork else 1
+        return self.cores if self.own_process and sys.platform == "linux" else 1
 
     @property
     def has_evaluator(self) -> bool:
@@ -143,7 +147,7 @@ class Settings:
             max_degree=self.max_degree,
             max_probes=self.max_probes,
             max_primes=self.max_primes,
-            threads=min(self.threads, _usable_cores()),
+            threads=self.cores,
             processes=self.processes,
         )
 

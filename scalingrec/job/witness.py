@@ -59,7 +59,7 @@ class Witness:
                 return not values or self.point.function(functions[output]) != values[output]
             return True
 
-        verdicts = in_processes(differs, outputs, lambda k: functions[k].size, processes)
+        verdicts = in_processes(differs, outputs, lambda k: functions[k].microseconds, processes)
         return list(compress(outputs, verdicts))
 
     def differences(self, graph: Graph, outputs: Sequence[int]) -> list[int]:

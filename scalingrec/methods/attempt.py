@@ -9,6 +9,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from contextlib import suppress
 from fractions import Fraction
+from functools import cache
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -149,6 +151,8 @@ class Attempt:
         short = (found[0::2] & found[1::2] & self._method.shortcuts).tolist()
         varies: Any = self._profiles.degrees[rows].any(axis=2).tolist()
         starts, functions = sides.starts.tolist(), {}
+        products: dict[int, tuple[dict[Factor, int], Fraction]] = {}
+        is_long = cache(lambda factor: not factor.is_short(field))
         for k, (row, output, (top, bottom)) in enumerate(zip(rows, outputs, numbers, strict=True)):
             factors = self._profiles.factors[row]
             try:
@@ -162,7 +166,7 @@ class Attempt:
                     short[k]
                     and bottom
                     and row not in sharing.owe_denominator
-                    and _plain(factors, field)
+                    and _plain(list(filter(is_long, factors)))
                 ):
                     factors = factors.copy()
                     for side, sign in (0, 1), (1, -1):
@@ -172,14 +176,14 @@ class Attempt:
                             factors[factor] = sign
                             if sign > 0 and row in sharing.owe_numerator:
                                 sharing.numerators[row] = factor
-                    functions[output] = self._lifting.factorer.product(
-                        factors, Fraction(top, bottom)
-                    )
+                    products[output] = factors, Fraction(top, bottom)
                 else:
                     self._lifting.add(output, self._give(row, images.one(k)), factors)
             except (Setback, LimitError) as failure:
                 self._lifting.fail(output, failure)
-        return functions
+        factorer = self._lifting.factorer
+        factorer.prepare(chain.from_iterable(factors for factors, _ in products.values()))
+        return functions | {output: factorer.product(*own) for output, own in products.items()}
 
     def _give(self, row: int, image: Image) -> Image:
         """Make factors of the parts that others wait for, and return what is left of the image."""
@@ -193,10 +197,9 @@ class Attempt:
         return image
 
 
-def _plain(factors: dict[Factor, int], field: Field) -> bool:
-    """Whether all are exact, and no two could be parts of one."""
-    long = [factor for factor in factors if not factor.is_short(field)]
-    return len(long) < 2 and all(factor.exact for factor in long)
+def _plain(long: list[Factor]) -> bool:
+    """Whether an output's factors that are not short are exact, and cannot be parts of one."""
+    return not long or (len(long) == 1 and long[0].exact)
 
 
 def _as_function(image: Image, field: Field) -> Factored:

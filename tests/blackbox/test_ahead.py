@@ -44,6 +44,22 @@ def test_replies_are_in_their_places_whatever_was_begun():
     assert sorted(box.asked) == sorted([(7, 4), (7, 5), *((101, x) for x in asked)])
 
 
+def test_only_the_wanted_outputs_are_kept_and_fewer_may_be_asked_for():
+    class Multiples:
+        n_variables = 1
+
+        def evaluate(self, prime, points, outputs=None):
+            widths.append(len(outputs))
+            return Replies(points * outputs.astype(np.uint64), np.ones(len(points), bool))
+
+    widths = []
+    with closing(Forerunner(Multiples(), Multiples(), threads=2, lot=2)) as prober:
+        assert prober.foresee(101, column([1, 2, 3]), np.array([2, 5, 7]), most=9) == 2
+        [answers] = prober.answer_some(101, column([3, 2, 1]), 9, np.array([2, 7]))
+    assert answers.replies.values.tolist() == [[6, 21], [4, 14], [2, 7]]
+    assert sorted(widths) == [2, 3]
+
+
 @pytest.fixture
 def evaluations(monkeypatch):
     """Each call of a tape's box: its points, and whether it was for a round that had not begun."""

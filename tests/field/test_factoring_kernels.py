@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from scalingrec.field.division import Divisors
-from scalingrec.field.irreducible import is_surely_irreducible
+from scalingrec.field.irreducible import surely_irreducible
 from scalingrec.field.prime_field import Field
 from scalingrec.field.ragged import starts_of
 from scalingrec.field.short import short_multiples
@@ -37,7 +37,7 @@ def test_no_product_is_proved_irreducible_and_most_irreducible_ones_are():
         ]
         whole = prod(parts) * random.choice([1, parts[0]])
         truth = [power for _, power in whole.factor()[1]] == [1]
-        claim = is_surely_irreducible(Polynomial.of(whole))
+        [claim] = surely_irreducible([Polynomial.of(whole)])
         assert truth or not claim, whole
         if all(number % 257 for number in whole.coeffs()):  # the proof works modulo 257
             proved, irreducible = proved + claim, irreducible + truth
@@ -73,6 +73,31 @@ def test_a_table_is_factored_as_flint_does():
         assert sorted(str(pair) for pair in pieces) == sorted(
             str((p, int(k))) for p, k in theirs[1]
         )
+
+
+@pytest.mark.parametrize(("n", "bits"), [(1, 8), (3, 40), (3, 90), (30, 8)])
+def test_many_are_factored_at_once_as_flint_does(n, bits, monkeypatch):
+    monkeypatch.setattr("scalingrec.field.threads._LEAST_WORK", 10)
+    random, ring = Random(n), integer_ring(n)
+    letters = [polynomial(random, n, 3, 1, 2) for _ in range(4)]
+    wholes = [ring.constant(-6), -ring.gen(0), -(2**63) * ring.gen(0) + 3][: 2 + (n == 1)] + [
+        random.choice([1, -6])
+        * polynomial(random, n, random.choice([3, 25]), 5 if n < 30 else 4, bits)
+        * prod(random.choices(letters, k=random.randrange(3 if n < 30 else 1)))
+        for _ in range(100)
+    ]
+    factors = []
+    for whole in map(Polynomial.of, wholes):
+        order = random.sample(range(len(whole)), len(whole))
+        factors.append(Factor(whole.exponents[order], whole.coefficients[order], exact=True))
+    Factorer(n, threads=2).prepare(factors)
+    for whole, factor in zip(wholes, factors, strict=True):
+        number, theirs = whole.factor()
+        assert factor.pieces[0] == number
+        expected = {Polynomial.of(part): int(power) for part, power in theirs}
+        assert dict(factor.pieces[1]) == expected
+        places = sorted(part.place for part, _ in factor.pieces[1])
+        assert places == sorted(part.place for part in expected)
 
 
 def test_short_multiples_are_found_and_random_residues_are_not():

@@ -8,9 +8,12 @@ from functools import lru_cache
 from itertools import chain, combinations, islice
 from math import prod
 
+import numpy as np
+
 from scalingrec.factoring import HIGHEST_FACTORED, factors_of
-from scalingrec.field.prime_field import Field
+from scalingrec.field.prime_field import Field, Setback
 from scalingrec.field.terms import Terms
+from scalingrec.field.vectors import scale
 from scalingrec.function import check_product
 from scalingrec.methods.factor import Factor
 from scalingrec.methods.image import Image
@@ -87,14 +90,18 @@ def multiplied(image: Image, factors: Mapping[Factor, int], field: Field) -> Ima
 
 
 def divided(terms: Terms, factors: Mapping[Factor, int], field: Field) -> Terms:
-    """A polynomial over powers of factors that divide it."""
+    """A polynomial over powers of factors. It is a setback if they do not divide it."""
     if not factors:
         return terms
     [(factor, power), *others] = factors.items()
-    if not others and power == 1 and factor.exponents is terms.exponents:  # a multiple of it
-        ratio = int(terms.coefficients[0]) * field.inverse(int(factor.coefficients[0]))
-        return Terms.constant(ratio % field.prime, terms.exponents.shape[1])
+    if not others and power == 1 and factor.exponents is terms.exponents:
+        own = field.residues(factor.coefficients)
+        ratio = int(terms.coefficients[0]) * field.inverse(int(own[0])) % field.prime
+        if np.array_equal(scale(own, ratio, field.m), terms.coefficients):
+            return Terms.constant(ratio, terms.exponents.shape[1])
     rest = terms.to_flint(field)
     for factor, power in factors.items():
-        rest //= factor.modulo(field).to_flint(field) ** power
+        rest, remainder = divmod(rest, factor.modulo(field).to_flint(field) ** power)
+        if not remainder.is_zero():
+            raise Setback("a factor did not divide an image")
     return Terms.of(rest)

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
-from math import gcd
+from math import prod
 
 import numpy as np
 
 from scalingrec.factoring import HIGHEST_FACTORED, pieces
 from scalingrec.field.division import Divisors, is_small
-from scalingrec.field.irreducible import is_surely_irreducible
-from scalingrec.field.prime_field import Field
+from scalingrec.field.irreducible import surely_irreducible
+from scalingrec.field.prime_field import Field, Indices
 from scalingrec.field.primes import descending_primes
+from scalingrec.field.ragged import owners, starts_of
 from scalingrec.function import Factored
 from scalingrec.methods.factor import Factor
 from scalingrec.methods.factors.splitting import split
@@ -39,44 +40,52 @@ class Factorer:
     (Fraction(-6, 1), ((x0 - x1, 1), (x0 + x1, -1)))
     """
 
-    def __init__(self, n_variables: int) -> None:
-        self._n_variables, self._work = n_variables, 0
+    def __init__(self, n_variables: int, threads: int = 1) -> None:
+        self._n_variables, self._threads, self._work = n_variables, threads, 0
         self._small: dict[Polynomial, Polynomial] = {}  # one object for each, which outputs share
         self._divisors: Divisors | None = None
 
     def product(self, factors: Mapping[Factor, int], content: Fraction) -> Factored:
         powers: dict[Polynomial, int] = {}
+        sides = [1, 1]
         for factor, power in factors.items():
             number, parts = factor.pieces or self.pieces(factor)
             if number != 1:
-                content *= Fraction(number) ** power
+                sides[power < 0] *= number ** abs(power)
             for part, times in parts:
                 powers[part] = powers.get(part, 0) + times * power
+        if sides != [1, 1]:
+            content = Fraction(content.numerator * sides[0], content.denominator * sides[1])
         return Factored.of_pieces(self._n_variables, content, powers)
 
     def pieces(self, factor: Factor) -> tuple[int, list[tuple[Polynomial, int]]]:
         """A number, and powers of primitive polynomials that lead with a positive coefficient."""
-        if factor.pieces is None:
-            exponents, coefficients = factor.exponents, factor.coefficients
-            if len(coefficients) > 1:
-                order = np.lexsort(exponents.T[::-1])[::-1]
-                exponents, coefficients = exponents[order], coefficients[order]
-            number = gcd(*coefficients.tolist()) * (1 if coefficients[0] > 0 else -1)
-            primitive = Polynomial(
-                exponents, coefficients if number == 1 else coefficients // number
-            )
-            found = self._split(primitive) if primitive.total_degree else []
-            factor.pieces = number, [(self._shared(part), power) for part, power in found]
+        self.prepare([factor])
+        assert factor.pieces
         return factor.pieces
 
+    def prepare(self, factors: Iterable[Factor]) -> None:
+        """Find the pieces of many factors, with one call of each kind for them all."""
+        fresh = [factor for factor in dict.fromkeys(factors) if factor.pieces is None]
+        if not fresh:
+            return
+        numbers, primitives = _primitive_parts(fresh)
+        self._work += sum([factor.exponents.size for factor in fresh])
+        highest = HIGHEST_FACTORED if self._work >= _LEAST_WORK else 0  # for the shortcuts
+        tried = [whole for whole in primitives if 0 < whole.total_degree <= highest]
+        proofs = iter(surely_irreducible(tried, self._threads) if tried else ())
+        for factor, number, whole in zip(fresh, numbers, primitives, strict=True):
+            if not whole.total_degree:
+                found = []
+            elif whole.total_degree > highest:
+                found = _by_flint(whole)
+            else:
+                found = [(whole, 1)] if next(proofs) else self._split(whole)
+            factor.pieces = number, [(self._shared(part), power) for part, power in found]
+
     def _split(self, polynomial: Polynomial) -> list[tuple[Polynomial, int]]:
-        self._work += polynomial.exponents.size
-        if polynomial.total_degree > HIGHEST_FACTORED or self._work < _LEAST_WORK:
-            return _by_flint(polynomial)
-        if is_surely_irreducible(polynomial):
-            return [(polynomial, 1)]
         rest, found = self._divisors.divide(polynomial) if self._divisors else (polynomial, [])
-        if found and (not rest.total_degree or is_surely_irreducible(rest)):
+        if found and (not rest.total_degree or surely_irreducible([rest])[0]):
             return found + [(rest, 1)] * bool(rest.total_degree)
         more = _by_flint(rest)
         known = self._divisors.polynomials if self._divisors else []
@@ -93,6 +102,32 @@ class Factorer:
         return (
             self._small.setdefault(polynomial, polynomial) if is_small(polynomial) else polynomial
         )
+
+
+def _primitive_parts(factors: Sequence[Factor]) -> tuple[list[int], list[Polynomial]]:
+    """Each as a number, times a primitive polynomial that leads with a positive coefficient."""
+    starts = starts_of(np.array([len(factor.coefficients) for factor in factors]))
+    exponents = np.concatenate([factor.exponents for factor in factors])
+    order, owner = _highest_first(starts, exponents), owners(starts)
+    coefficients = np.concatenate([factor.coefficients for factor in factors])[order]
+    if coefficients.min() == -(1 << 63):  # a word cannot hold its negative
+        coefficients = coefficients.astype(object)
+    numbers = abs(np.gcd.reduceat(coefficients, starts[:-1]))
+    numbers[coefficients[starts[:-1]] < 0] *= -1
+    coefficients //= numbers[owner]
+    return numbers.tolist(), Polynomial.many(starts, exponents[order], coefficients)
+
+
+def _highest_first(starts: Indices, exponents: Indices) -> Indices:
+    """The lexical order within each polynomial. One key sorts several times faster than many."""
+    keys = [owners(starts), *-exponents.T]
+    radices = [len(starts), *(exponents.max(axis=0) + 1).tolist()]
+    if prod(radices) >> 63:
+        return np.lexsort(keys[::-1])
+    packed = keys[0]
+    for key, radix in zip(keys[1:], radices[1:], strict=True):
+        packed = packed * radix + key
+    return packed.argsort()
 
 
 def _by_flint(polynomial: Polynomial) -> list[tuple[Polynomial, int]]:

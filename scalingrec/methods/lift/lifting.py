@@ -51,7 +51,7 @@ class Lifting:
         self._field: Field = primes.sampling(0).field
         self._economical = eager and options.revision > FIRST_REVISION
         self._orderly = options.revision > SECOND_REVISION
-        self.factorer = Factorer(dispatcher.box.n_variables)
+        self.factorer = Factorer(dispatcher.box.n_variables, options.threads)
         self._verifier = Verifier(primes.check, options.bits, options.modulus is not None)
         self._shared = LongFactors(self._field)
         self._deferred: dict[int, tuple[Image, Mapping[Factor, int]]] = {}
@@ -129,6 +129,8 @@ class Lifting:
         refuted: Factored | None = None
         unlucky, undefined = False, 0
         for k in count(1):
+            if self._orderly and lift.unsettled > self._longest[k]:
+                lift.catch_up()
             if output in self._shared.leaders and (lift.complete or -1 not in lift.parts):
                 self._shared.learn(output, lift.denominator(self.factorer))
             if lift.complete and not (unlucky or undefined):

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Mapping
+from contextlib import suppress
 from fractions import Fraction
+from itertools import repeat
 from math import prod
 from typing import NamedTuple
 
@@ -62,6 +64,7 @@ class Lift:
         self.parts: dict[int, Part] = {}
         self._eager = eager
         self._searched_bits = field.prime.bit_length()
+        self._unsearched = [field] * thrifty  # the primes so far, if no factors were looked for
         top, bottom = multiplied(image, {f: k for f, k in factors.items() if not f.exact}, field)
         if eager:
             bottom = self._peel(bottom, -1, field)
@@ -144,6 +147,7 @@ class Lift:
             part.coefficients.predicted(field)  # a setback must come before any part has changed
         for sign, part in self.parts.items():
             part.coefficients.include(images[sign], field, thrifty)
+        self._unsearched += [field] * bool(self._unsearched)
         modulus = next(iter(self.parts.values())).coefficients.modulus
         if (
             self._eager
@@ -152,6 +156,25 @@ class Lift:
         ):
             self._searched_bits = modulus.bit_length()
             self._promote(modulus)
+
+    def catch_up(self) -> None:
+        """Take out the factors that a thrifty start did not look for, if all images have them."""
+        fields, self._unsearched = self._unsearched, []
+        if not (fields and self._eager):
+            return
+        exponents, known = self.parts[1]
+        images = [Terms(exponents, field.residues(known.residues)) for field in fields]
+        if not (exact := _exact_factors(images[0], fields[0])):
+            return
+        with suppress(Setback):
+            first, *later = map(divided, images, repeat(exact), fields)
+            rest = Rationals(first.coefficients.astype(object), fields[0].prime)
+            for image, field in zip(later, fields[1:], strict=True):
+                if not np.array_equal(image.exponents, first.exponents):
+                    return
+                rest.include(image.coefficients, field)
+            self.factors.update(exact)
+            self.parts = {1: Part(first.exponents, rest)}
 
     def align(self, image: Image, field: Field, whole: bool) -> dict[int, Vector]:
         """Another image's coefficients, in the order and the normalisation of the parts.
@@ -172,12 +195,8 @@ class Lift:
         return {sign: scale(aligned[sign], norm, field.m) for sign in self.parts}
 
     def _peel(self, terms: Terms, sign: int, field: Field) -> Terms:
-        """Make factors of the polynomial, or of its factors, that one prime suffices to lift."""
-        if terms.is_constant:
-            return terms
-        whole = Factor.lifted(terms, field)
-        found = {whole: 1} if whole.exact else split(terms.to_flint(field), field)
-        exact = {factor: power for factor, power in found.items() if factor.exact}
+        """Keep the exact factors of a polynomial, and give the rest."""
+        exact = _exact_factors(terms, field)
         self.factors.update({factor: sign * power for factor, power in exact.items()})
         return divided(terms, exact, field)
 
@@ -232,6 +251,15 @@ def with_factors(
             number = number * pow(leading, sign * old[factor], field.prime) % field.prime
     top = Terms(image.top.exponents, scale(image.top.coefficients, number, field.m))
     return Image(top, image.bottom), joined
+
+
+def _exact_factors(terms: Terms, field: Field) -> dict[Factor, int]:
+    """The polynomial, or those of its factors, that one prime suffices to lift."""
+    if terms.is_constant:
+        return {}
+    whole = Factor.lifted(terms, field)
+    found = {whole: 1} if whole.exact else split(terms.to_flint(field), field)
+    return {factor: power for factor, power in found.items() if factor.exact}
 
 
 def _origin(exponents: Indices) -> Indices:

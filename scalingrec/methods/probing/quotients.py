@@ -138,13 +138,14 @@ def _factor_values(factors: list[Any], needed: Indices, track: Track) -> Vector:
         if len(known.get(factor, none)) < count:
             lacking.setdefault(min(1 << (count - 1).bit_length(), track.length), []).append(factor)
     for count, group in lacking.items():
-        terms = [Terms(factor.exponents, field.residues(factor.coefficients)) for factor in group]
         if isinstance(track.first_points, Progression) and count > _FEW_POINTS:
-            for factor, own in zip(group, terms, strict=True):
-                if len(own.coefficients) > _FEW_TERMS:
+            for factor in group:
+                if len(factor.coefficients) > _FEW_TERMS:
+                    own = Terms(factor.exponents, field.residues(factor.coefficients))
                     known[factor] = track.first_points.values_of(own, count)
-            terms = [own for own in terms if len(own.coefficients) <= _FEW_TERMS]
             group = [factor for factor in group if len(factor.coefficients) <= _FEW_TERMS]
         if group:
-            known.update(zip(group, Batch.of(terms).at(track.points()[:count], field), strict=True))
+            batch = Batch.of([(factor.exponents, factor.coefficients) for factor in group])
+            batch = batch._replace(coefficients=field.residues(batch.coefficients))
+            known.update(zip(group, batch.at(track.points()[:count], field), strict=True))
     return np.concatenate([none, *(known[factor][:count] for factor, count in wanted)])

@@ -44,9 +44,11 @@ class Results(NamedTuple):
     def texts(
         self, text: Callable[[Factored | Apart | None], str], outputs: Iterable[int]
     ) -> Iterator[str]:
-        from scalingrec.function import size_of
+        from scalingrec.function import microseconds_of
 
-        return in_processes(text, [self.functions[k] for k in outputs], size_of, self.processes)
+        return in_processes(
+            text, [self.functions[k] for k in outputs], microseconds_of, self.processes
+        )
 
 
 class Printer:
