@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 _FIRST_LOG_SECONDS, _LONGEST_LOG_SECONDS = 5.0, 60.0  # the gap between lines doubles
 _RATE_SECONDS = 30.0  # the rate is that of so long, or of the last few replies if they are slower
 _RATE_REPLIES = 20
+_STALE_SECONDS = 2.0  # after a round's last reply, when only our own work is going on
 # The end of a round is foretold only once its own replies have come for so long, and so often.
 _EVIDENCE_SECONDS, _EVIDENCE_REPLIES = 2.0, 4
 
@@ -46,6 +47,7 @@ class Progress(Reporter):
         self._prime = self._probes = self._round_start = self._round_end = 0
         self._round_began, self._round_fresh, self._round_replies = monotonic(), 0, 0
         self._pace = 0.0  # seconds a probe, in this round
+        self._last_reply = 0.0
 
     def __enter__(self) -> Progress:
         jit.compile_listeners.append(self._on_compile)
@@ -108,6 +110,7 @@ class Progress(Reporter):
         if not fresh:
             return
         now, marks = monotonic(), self._marks
+        self._last_reply = now
         self._fresh += count
         self._round_fresh += count
         self._round_replies += 1
@@ -126,11 +129,11 @@ class Progress(Reporter):
         if not self._prime:
             return []
         figures = [self._outputs, f"prime {self._prime}", counted(self._probes, "probe")]
-        if len(self._marks) > 1:
+        left, timed = self._round_end - self._probes, self._pace * self._round_fresh
+        if len(self._marks) > 1 and (left > 0 or monotonic() - self._last_reply < _STALE_SECONDS):
             (start, before), (end, after) = self._marks[0], self._marks[-1]
             rate = (after - before) / (end - start)
             figures.append(f"{rate:,.0f}/s" if rate >= 2 else f"{duration(1 / rate)} each")
-        left, timed = self._round_end - self._probes, self._pace * self._round_fresh
         if left > 0 and timed >= _EVIDENCE_SECONDS and self._round_replies >= _EVIDENCE_REPLIES:
             figures.append(f"about {duration(left * self._pace)} left in this round")
         return list(filter(None, figures))

@@ -22,6 +22,18 @@ def test_an_estimate_is_shown_only_once_the_round_gives_evidence(monkeypatch):
     ]
 
 
+def test_no_rate_is_shown_long_after_a_round(monkeypatch):
+    clock = [0.0]
+    monkeypatch.setattr(progress, "monotonic", lambda: clock[0])
+    shown = progress.Progress(quiet=True)
+    shown.round("lift", 101, 50, ahead=None)
+    clock[0] += 1
+    shown.answered(50, fresh=True)
+    assert shown.figures() == ["prime 1", "50 probes", "50/s"]
+    clock[0] += 10
+    assert shown.figures() == ["prime 1", "50 probes"]
+
+
 def test_a_log_gets_lines_while_no_probe_arrives(monkeypatch):
     monkeypatch.setattr(progress, "_FIRST_LOG_SECONDS", 0.01)
     monkeypatch.setenv("TERM", "dumb")
