@@ -1,6 +1,7 @@
 """Black boxes for tests of the methods. FLINT evaluates them, so they share no code with ours."""
 
 from math import prod
+from random import Random
 
 import flint
 import numpy as np
@@ -67,6 +68,13 @@ class FractionBox:
             if not top.gcd(bottom).is_one():
                 return False
         return True
+
+
+class HoledBox(FractionBox):
+    """Undefined at a fifth of all points."""
+
+    def values(self, prime, point):
+        return None if Random(str(point)).random() < 0.2 else super().values(prime, point)
 
 
 def solve(box, **options):

@@ -42,6 +42,13 @@ class Factor:
         return cls(polynomial.exponents, polynomial.coefficients, exact=True)
 
     @classmethod
+    def piece(cls, polynomial: Polynomial) -> Factor:
+        """A factor of a result, which needs no factoring."""
+        factor = cls.exactly(polynomial)
+        factor.pieces = 1, [(polynomial, 1)]
+        return factor
+
+    @classmethod
     def lifted(cls, terms: Terms, field: Field) -> Factor:
         """A multiple of an image: the primitive integer one, if a single prime shows it."""
         residues = terms.coefficients.tolist()

@@ -15,6 +15,7 @@ from scalingrec.methods.factor import Factor
 from scalingrec.methods.image import Image
 from scalingrec.methods.lift.irreducibles import Factorer
 from scalingrec.methods.lift.long_factors import LongFactors, long_parts
+from scalingrec.methods.lift.long_numerators import LongNumerators
 from scalingrec.methods.lift.residues import Lift, rejoined, with_factors
 from scalingrec.methods.lift.verify import Verifier
 from scalingrec.methods.options import FIRST_REVISION, SECOND_REVISION, Options
@@ -53,7 +54,7 @@ class Lifting:
         self._orderly = options.revision > SECOND_REVISION
         self.factorer = Factorer(dispatcher.box.n_variables, options.threads)
         self._verifier = Verifier(primes.check, options.bits, options.modulus is not None)
-        self._shared = LongFactors(self._field)
+        self._shared, self._numerators = LongFactors(self._field), LongNumerators(self._field)
         self._deferred: dict[int, tuple[Image, Mapping[Factor, int]]] = {}
         self._begun = False  # all first images are known
         self._n_lifts = 0
@@ -82,6 +83,8 @@ class Lifting:
         """Lift an output by itself: it is the image, modulo the first prime, times the factors."""
         image, factors = rejoined(image, factors, self._field)
         self._n_lifts += 1
+        if self._economical and self._orderly:
+            self._numerators.offer(output, image, factors)
         crowded = self._n_lifts > _CROWD and not self._begun
         if self._economical and (long_parts(factors) or crowded):
             self._deferred[output] = image, factors
@@ -103,6 +106,7 @@ class Lifting:
     def _finish(self, outcomes: Mapping[int, Outcome]) -> None:
         self._primes.release(np.fromiter(outcomes, np.int64))
         for output, outcome in outcomes.items():
+            self._numerators.end(output, outcome)
             self._report(output, outcome)
 
     def _lift(self, output: int, image: Image, factors: Mapping[Factor, int]) -> Task[None]:
@@ -116,15 +120,23 @@ class Lifting:
                 image, factors = with_factors(image, factors, shared.replaced(factors), self._field)
             polynomial = image.bottom.is_constant and all(factor.exact for factor in factors)
             thrifty = polynomial and self._is_free(1, len(image.top.coefficients))
+            samplings = self._primes.sampling
+            part = self._numerators.part_to_await(output, image, factors)
+            if part and output not in shared.leaders:
+                self._primes.release(np.array([output]))
+                if not (known := (yield from self._numerators.replaced(part, image, factors))):
+                    return
+                (image, factors), samplings = known, self._primes.revisited
             lift = Lift(image, factors, self._field, self._eager, thrifty)
             del image, factors
-            yield from self._settle(output, lift)
+            yield from self._settle(output, lift, samplings)
         except (Setback, LimitError) as failure:
             self.fail(output, failure)
         finally:
             shared.learn(output, ())
+            self._numerators.end(output)
 
-    def _settle(self, output: int, lift: Lift) -> Task[None]:
+    def _settle(self, output: int, lift: Lift, samplings: Callable[[int], Sampling]) -> Task[None]:
         """Take prime after prime until the guess is complete and passes the check."""
         refuted: Factored | None = None
         unlucky, undefined = False, 0
@@ -146,7 +158,7 @@ class Lifting:
             # Long rounds wait for the leaders, so that no values are kept for outputs that wait.
             while (self._shared.leaders or not self._begun) and output not in self._shared.leaders:
                 yield ()
-            sampling = self._primes.sampling(k)
+            sampling = samplings(k)
             if len(lift.parts) == 1:
                 self._longest[k] = max(self._longest[k], lift.unsettled)
             try:

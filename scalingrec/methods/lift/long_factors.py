@@ -57,8 +57,8 @@ class LongFactors:
         """
         parts = {part: self._image(part) for part in self.leaders.pop(output, ())}
         for polynomial in polynomials:
-            whole = Factor.exactly(polynomial)
-            whole.pieces, image = (1, [(polynomial, 1)]), self._image(whole)
+            whole = Factor.piece(polynomial)
+            image = self._image(whole)
             own = [part for part, divisor in parts.items() if divmod(image, divisor)[1].is_zero()]
             if (
                 own

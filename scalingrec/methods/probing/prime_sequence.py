@@ -15,6 +15,8 @@ from scalingrec.methods.probing.sampling import CHECK, Sampling
 from scalingrec.methods.probing.track import Track
 from scalingrec.phrases import counted
 
+_LAST = 1 << 40  # a rank beyond those of all images
+
 
 class PrimeSequence:
     """The primes of a run, in order of use.
@@ -39,6 +41,7 @@ class PrimeSequence:
         self._attempt = attempt
         self._name = f"{self._options.seed} {attempt}"
         self._samplings: list[Sampling] = []
+        self._revisited: dict[int, Sampling] = {}
         self._checks: list[Track] = []
         self._narrowing: tuple[Mask, Sequence[int], bool] | None = None
 
@@ -71,6 +74,16 @@ class PrimeSequence:
             if self._narrowing:
                 self._samplings[k].narrow(*self._narrowing)
         return self._samplings[k]
+
+    def revisited(self, k: int) -> Sampling:
+        """Other points modulo the prime of image ``k``, for outputs that have been released.
+
+        They are served after all else, and so together.
+        """
+        if k not in self._revisited:
+            field, name = self.sampling(k).field, f"{self._name} again {k}"
+            self._revisited[k] = Sampling(field, self._n_variables, name, _LAST + k)
+        return self._revisited[k]
 
     def check(self, k: int) -> Track:
         """Random points modulo the attempt's check prime ``k``. They are served before all else."""
