@@ -39,7 +39,7 @@ T = TypeVar("T")
 _PASSES = 6  # of the method, each after replies were dropped
 _VOTES = 2  # early probes that must have changed, since one may have been corrupt
 _DEGENERATE = 8  # replies with the same odd masters that a job may begin with by bad luck
-_WORDS_AHEAD = 1 << 22  # values that may always wait for their round
+_WORDS_AHEAD = 16_000_000  # values that may wait for their round
 
 
 class Listener:
@@ -92,7 +92,7 @@ class AuditedBox:
         self.seconds = 0.0
         self.suspected = False  # of having changed, which is looked into before the next probe
         self._prober, self._store, self._listener = prober, store, listener
-        self._declared, self._most_words = n_outputs, _WORDS_AHEAD
+        self._declared = n_outputs
         self.fallible, self.looks_ahead = fallible and prober.live, prober.looks_ahead
 
     @property
@@ -182,16 +182,12 @@ class AuditedBox:
         return replies
 
     def foresee(self, prime: int, points: NDArray[np.uint64], outputs: Outputs) -> int:
-        """Let the prober begin some points of a coming round, which is for these outputs at most.
-
-        Their values may take as much memory as those of the largest round.
-        """
+        """Let the prober begin some points of a coming round, for these outputs at most."""
         if not self.n_outputs or (self._store and not self._store.exhausted):
             return 0
         kept = self._kept(outputs)
-        wanted, width = (self.n_outputs if own is None else len(own) for own in (outputs, kept))
-        self._most_words = max(self._most_words, len(points) * wanted)
-        return self._prober.foresee(prime, points, kept, self._most_words // max(width, 1))
+        width = self.n_outputs if kept is None else max(1, len(kept))
+        return self._prober.foresee(prime, points, kept, _WORDS_AHEAD // width)
 
     def _kept(self, outputs: Outputs) -> Outputs:
         """A store takes the values of all outputs."""

@@ -36,17 +36,20 @@ def euclid(points: Vector, values: Vector, confirmations: int, m: Modulus) -> tu
     return _euclid(points, values, confirmations, m)
 
 
-def euclid_rows(points: Vector, values: Vector, field: Field) -> tuple[Vector, Indices]:
+def euclid_rows(
+    points: Vector, values: Vector, field: Field, every: bool = False
+) -> tuple[Vector, Indices]:
     """Fit each row of values on as few of the points as it needs.
 
     The result has the coefficients, by row, side and power, and the degrees. These are -1 for a row
-    that fits no fraction, is zero or has a corrupt value, and for some rows after such a one.
+    that fits no fraction, is zero or has a corrupt value. Unless ``every`` row must be tried, they
+    are so for some rows after such a one too, which are likely to need more points as well.
     """
     coefficients = np.zeros((len(values), 2, len(points) + 1), np.uint64)
     degrees = np.full((len(values), 2), -1)
     costs = np.full(len(values), len(points) ** 2)
     field.share(
-        _fit_rows, costs, points, values, field.confirmations, coefficients, degrees, field.m
+        _fit_rows, costs, points, values, every, field.confirmations, coefficients, degrees, field.m
     )
     return coefficients, degrees
 
@@ -113,6 +116,7 @@ def _fit_rows(
     last: int,
     points: Vector,
     values: Vector,
+    every: bool,
     confirmations: int,
     coefficients: Vector,
     degrees: Indices,
@@ -128,11 +132,13 @@ def _fit_rows(
             top, bottom = _fit(
                 nodes, weights, values[row], min(count, len(points)), confirmations, m
             )
-        if not len(top) or not top[-1]:
-            return  # the later rows may need more points too, and trying them would be in vain
+        fits = len(top) > 0 and top[-1] != 0
         for value in horner(bottom, points[:count], m):
-            if not value:
-                return
+            fits &= value != 0
+        if not fits and every:
+            continue
+        if not fits:
+            return
         degrees[row, 0], degrees[row, 1] = len(top) - 1, len(bottom) - 1
         for e in range(len(top)):
             coefficients[row, 0, e] = top[e]

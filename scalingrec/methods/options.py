@@ -17,7 +17,8 @@ METHODS = ("auto", "scaling", "sparse")
 PRIME_BITS = range(20, 65)
 # Of the choice of points. A job keeps the one that it began with, so that its stored probes serve.
 # From the second on, a shared long factor is lifted once, and a doubtful lift is mended in place.
-# From the third on, a lift in a crowd looks for factors just when its probes would be the most.
+# From the third on, a lift in a crowd looks for factors just when its probes would be the most,
+# a shared long numerator is lifted once, and small requests go before a very large round.
 FIRST_REVISION, SECOND_REVISION, REVISION = 1, 2, 3
 
 

@@ -38,7 +38,7 @@ def reconstruct(
     Outputs that meet a setback are tried again from the start, with other primes and points, and
     from the third attempt on every other time without shortcuts.
     """
-    dispatcher = Dispatcher(box, observer, ledger or Ledger(), options.max_probes)
+    dispatcher = Dispatcher(box, options, observer, ledger)
     primes = PrimeSequence(options, box.n_variables)
     outcomes: dict[int, Outcome] = {}
     wanted: list[int] | None = None  # all; a box need not know how many before it has answered
@@ -119,7 +119,7 @@ def degrees(
     box: BlackBox, options: Options, observer: Observer, ledger: Ledger | None = None
 ) -> Report:
     """Survey the box. No check follows, so the prime is a random one, which is rarely unlucky."""
-    dispatcher = Dispatcher(box, observer, ledger or Ledger(), options.max_probes)
+    dispatcher = Dispatcher(box, options, observer, ledger)
     primes = PrimeSequence(options, box.n_variables)
     setback: Setback | None = None
     for number in range(1, _attempts(options) + 1):
@@ -148,7 +148,7 @@ def spot_checks(
     box: BlackBox, options: Options, observer: Observer, ledger: Ledger | None = None
 ) -> list[Track]:
     """The box's values at random points modulo two random primes, for `differences`."""
-    dispatcher = Dispatcher(box, observer, ledger or Ledger(), options.max_probes)
+    dispatcher = Dispatcher(box, options, observer, ledger)
     primes, tracks = PrimeSequence(options, box.n_variables), []
     for k in range(_attempts(options)):
         track = primes.check(k)

@@ -9,7 +9,6 @@ from scalingrec.blackbox.base import Replies
 from scalingrec.field.prime_field import Indices, Vector
 from scalingrec.methods.options import Observer, Options
 from scalingrec.methods.probing.dispatcher import Dispatcher
-from scalingrec.methods.probing.ledger import Ledger
 from scalingrec.methods.probing.prime_sequence import PrimeSequence
 
 
@@ -18,7 +17,7 @@ class Toy:
 
     def __init__(self, function: Callable[..., Any], **options: Any) -> None:
         self._function, self.n_variables = function, function.__code__.co_argcount
-        self.dispatcher = Dispatcher(self, Observer(), Ledger(), None)
+        self.dispatcher = Dispatcher(self, Options(), Observer())
         self.primes = PrimeSequence(Options(**options), self.n_variables)
         self.sampling = self.primes.sampling(0)
         self.field, self.run = self.sampling.field, self.dispatcher.run

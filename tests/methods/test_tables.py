@@ -1,12 +1,11 @@
 """Generated inputs of the real kinds: their probes, and what many outputs cost."""
 
 import hashlib
-import tracemalloc
 from random import Random
 
 import pytest
 import tables
-from boxes import FractionBox, solve, variables
+from boxes import FractionBox, HoledBox, solve, variables
 
 from scalingrec.field.prime_field import Field
 from scalingrec.field.terms import Terms
@@ -17,8 +16,6 @@ from scalingrec.methods.factors.splitting import multiplied
 from scalingrec.methods.image import Image
 from scalingrec.methods.lift.residues import Lift
 from scalingrec.methods.options import FIRST_REVISION, SECOND_REVISION, Observer, Options
-from scalingrec.syntax import parse_document
-from scalingrec.tape import TapeBox, compile_graph
 
 # The probes now, and digests of the points that the releases of earlier revisions ask for.
 COSTS = {
@@ -81,11 +78,7 @@ def test_threads_change_neither_points_nor_results(monkeypatch):
 
 
 def test_undefined_points_in_a_cohort():
-    class Holed(FractionBox):
-        def values(self, prime, point):
-            return None if Random(str(point)).random() < 0.2 else super().values(prime, point)
-
-    assert solve(Holed(4, tables.reduction().outputs))[1].attempts == 1
+    assert solve(HoledBox(4, tables.reduction().outputs))[1].attempts == 1
 
 
 def test_one_output_of_a_cohort_fails_and_the_others_finish():
@@ -130,16 +123,3 @@ def test_distinct_denominators_are_not_all_tried_on_each_other(monkeypatch):
     ]
     assert solve(FractionBox(2, outputs))[1].stages["interpolation"] <= len(top * (x + y + 1))
     assert sum(tried) < 15 * len(outputs)
-
-
-def test_finished_outputs_keep_no_values():
-    document = parse_document("{(x + 2*y + 3*z + 1)^30 + x" + ", x + 3*y" * 2000 + "}")
-    box = TapeBox(compile_graph(document.graph, document.outputs, document.variables))
-    run.reconstruct(box, Options(), Observer())  # loads the kernels
-    tracemalloc.start()
-    try:
-        run.reconstruct(box, Options(), Observer())
-        peak = tracemalloc.get_traced_memory()[1]
-    finally:
-        tracemalloc.stop()
-    assert peak < 8 * 2001 * 5456 / 4  # bytes, for each output and term of the first

@@ -9,13 +9,15 @@ import numpy as np
 
 from scalingrec.blackbox.base import BlackBox
 from scalingrec.errors import BudgetError
-from scalingrec.methods.options import Observer
+from scalingrec.methods.options import SECOND_REVISION, Observer, Options
 from scalingrec.methods.probing.ledger import Ledger
 from scalingrec.methods.probing.track import Request, T, Task, Track
 
 Waiting = list[tuple[Task[None], Request]]
 
 _NEWS = 8  # the observer hears of a track again when the request for it has grown by a part in this
+_MANY_WORDS = 1 << 23  # values in a round
+_LIGHT = 16  # a small request is a part in this of its round
 
 
 class Dispatcher:
@@ -31,10 +33,10 @@ class Dispatcher:
     """
 
     def __init__(
-        self, box: BlackBox, observer: Observer, ledger: Ledger, max_probes: int | None
+        self, box: BlackBox, options: Options, observer: Observer, ledger: Ledger | None = None
     ) -> None:
-        self.box, self.observer, self.ledger = box, observer, ledger
-        self._max_probes = max_probes
+        self.box, self.observer, self.ledger = box, observer, ledger or Ledger()
+        self._max_probes, self._frugal = options.max_probes, options.revision > SECOND_REVISION
         self._expected: dict[str, int] = {}
         self._waiting: Waiting = []
 
@@ -74,7 +76,7 @@ class Dispatcher:
                 waiting = affordable
             self._waiting[:0] = waiting
             if wanted:
-                self._probe(wanted)
+                self._probe(self._light_part(waiting, rank, wanted) or wanted)
         if starved:
             raise BudgetError(
                 f"the limit of {self._max_probes} probes (--max-probes) is too low: "
@@ -105,7 +107,7 @@ class Dispatcher:
         """
         for track, count in request:
             heard, taken = told.get(track, (track.length, track.length))
-            if count - heard > (heard - track.length) // _NEWS:
+            if count - heard > (heard - track.length) // _NEWS and not track.narrow:
                 points, outputs = track.first_points(count)[taken:], track.wanted.outputs()
                 taken += self.observer.foresee(track.field.prime, points, outputs)
                 told[track] = count, taken
@@ -118,19 +120,39 @@ class Dispatcher:
         for task, request in waiting:
             trial = dict(wanted)
             _merge(trial, request, rank)
-            if self.ledger.probes + sum(n - track.length for track, n in trial.items()) <= limit:
+            if self.ledger.probes + _size(trial) <= limit:
                 wanted.update(trial)
                 kept.append((task, request))
             else:
                 task.close()
         return kept
 
+    def _light_part(
+        self, waiting: Waiting, rank: int, wanted: dict[Track, int]
+    ) -> dict[Track, int]:
+        """The small requests in a round that would take much memory.
+
+        They are served first, so that their outputs finish and need no room in the long round.
+        """
+        size, mask = _size(wanted), next(iter(wanted)).wanted.mask
+        light: dict[Track, int] = {}
+        if self._frugal and mask is not None and size * np.count_nonzero(mask) > _MANY_WORDS:
+            for _, request in waiting:
+                own: dict[Track, int] = {}
+                _merge(own, request, rank)
+                if _LIGHT * _size(own) <= size:
+                    _merge(light, request, rank)
+        return light
+
     def _probe(self, wanted: dict[Track, int]) -> None:
-        """One round. Tracks of one rank are modulo one prime, and keep the same outputs."""
+        """One round. Tracks of one rank are modulo one prime, and want the same outputs."""
         stages: Counter[str] = Counter()
         for track, count in wanted.items():
             stages[track.stage] += count - track.length
         prime, outputs = track.field.prime, track.wanted.outputs()
+        if all(track.narrow for track in wanted):
+            own = np.unique(np.concatenate([track.tables()[-1][0] for track in wanted]))
+            outputs = own if outputs is None else np.intersect1d(own, outputs)
         points = np.concatenate(
             [track.first_points(n)[track.length :] for track, n in wanted.items()]
         )
@@ -144,6 +166,10 @@ class Dispatcher:
             stop = start + count - track.length
             track.extend(values[start:stop], defined[start:stop], outputs)
             start = stop
+
+
+def _size(wanted: dict[Track, int]) -> int:
+    return sum(count - track.length for track, count in wanted.items())
 
 
 def _merge(wanted: dict[Track, int], request: Request, rank: int) -> None:

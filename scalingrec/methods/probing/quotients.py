@@ -78,7 +78,7 @@ class Quotients:
         reach(chosen, counts, self._starts, self._numbers, needed)
         bases, starts = _factor_values(self._factors, needed, track), starts_of(counts)
         samples = Samples(starts, np.empty(starts[-1], np.uint64), np.empty(starts[-1], np.bool_))
-        table = track.values, track.defined, track.columns(self.outputs[chosen]), inverted
+        table = track.values, track.defined, track.columns(self.outputs[chosen], counts), inverted
         divisors = chosen, self._starts, self._numbers, self._powers, starts_of(needed), bases
         costs = counts * (8 + 4 * len(self._numbers) // len(self))
         track.field.share(read_quotients, costs, *table, *divisors, *samples, track.field.m)

@@ -41,7 +41,12 @@ class Sheet:
         if len(fibres):
             outputs, places = self.track.wanted.outputs(), fibres if across else steps
             assert outputs is not None
-            values = other.values[places][:, other.columns(outputs)]
+            # An output that the other track has stopped early reads no more of this one.
+            values = np.zeros((len(places), len(outputs)), np.uint64)
+            for own, table in other.tables():
+                rows, columns = places < len(table), np.isin(outputs, own)
+                there = np.ix_(places[rows], own.searchsorted(outputs[columns]))
+                values[np.ix_(rows, columns)] = table[there]
             self.track.extend(values, other.defined[places], outputs)
 
     def include(self, lengths: Indices) -> tuple[Indices, Indices]:

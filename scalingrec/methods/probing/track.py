@@ -68,6 +68,7 @@ class Track:
 
     ``first_points(count)`` gives them. Tracks of lower ``rank`` are served first. ``values`` has a
     row for each probed point, and a column for each of ``outputs``, or for all if that is None.
+    A ``narrow`` track lacks some outputs that are wanted, as they will not read so far.
     """
 
     def __init__(
@@ -85,7 +86,9 @@ class Track:
         self.values: Vector = np.zeros((0, 0), np.uint64)
         self.defined: Mask = np.zeros(0, np.bool_)
         self.factor_values: dict[Any, Vector] = {}  # of each factor, at the first points
+        self.narrow = False
         self._points = self.values
+        self._heads: list[tuple[Indices, Vector]] = []  # shorter tables, for more outputs
 
     def extend(self, values: Vector, defined: Mask, outputs: Indices | None) -> None:
         """Append replies, which have a column for each of these outputs, or no column at all."""
@@ -93,8 +96,11 @@ class Track:
             width = self.values.shape[1] if outputs is None else len(outputs)
             values = np.zeros((len(values), width), np.uint64)
         if self.defined.any():
-            self.keep(outputs)
-            values = np.concatenate([self.values, values])
+            self._keep(outputs)
+            if self.outputs is not None and len(self.outputs) < values.shape[1]:
+                own = self.outputs if outputs is None else outputs.searchsorted(self.outputs)
+                values = values.take(own, axis=1)
+            values, outputs = np.concatenate([self.values, values]), self.outputs
         elif self.length:
             values = np.concatenate([np.zeros((self.length, values.shape[1]), np.uint64), values])
         self.values, self.outputs = np.ascontiguousarray(values), outputs
@@ -103,16 +109,45 @@ class Track:
 
     def keep(self, outputs: Indices | None) -> None:
         """Drop the values of all other outputs."""
-        if outputs is not None and self.length and len(outputs) < self.values.shape[1]:
-            self.values, self.outputs = self.values.take(self.columns(outputs), axis=1), outputs
+        self._keep(outputs)
+        if outputs is not None:
+            self._heads = [_among(*head, outputs) for head in self._heads]
 
-    def columns(self, outputs: Indices) -> Indices:
-        return outputs if self.outputs is None else self.outputs.searchsorted(outputs)
+    def stop(self, others: Indices) -> None:
+        """Take no further values but those of these outputs, and keep what there is."""
+        self._heads = self.tables()
+        self._keep(others)
+        self.narrow = True
+
+    def tables(self) -> list[tuple[Indices, Vector]]:
+        """Outputs and their values, the shortest table with the most outputs first."""
+        outputs = np.arange(self.values.shape[1]) if self.outputs is None else self.outputs
+        return [*self._heads, (outputs, self.values)]
+
+    def columns(self, outputs: Indices, counts: Indices) -> Indices:
+        """Where some outputs are, of which so many values will be read."""
+        if self.outputs is None:
+            return outputs
+        if self.narrow and not np.isin(outputs[counts > 0], self.outputs).all():
+            raise Setback("an output needed far more points than its degree")
+        return self.outputs.searchsorted(outputs)
 
     def borrow(self, other: Track, index: int) -> None:
         """Take the first value from another track, if that has probed the same point."""
         if index < other.length:
-            self.extend(other.values[[index]], other.defined[[index]], other.outputs)
+            tables = [*other._heads, (other.outputs, other.values)]
+            place = next(k for k, (_, values) in enumerate(tables) if index < len(values))
+            self.extend(tables[place][1][[index]], other.defined[[index]], tables[place][0])
+            self.narrow = place > 0
+
+    def _keep(self, outputs: Indices | None) -> None:
+        if outputs is None or not self.length:
+            return
+        if self.narrow and self.outputs is not None:
+            self.outputs, self.values = _among(self.outputs, self.values, outputs)
+        elif len(outputs) < self.values.shape[1]:
+            columns = outputs if self.outputs is None else self.outputs.searchsorted(outputs)
+            self.values, self.outputs = self.values.take(columns, axis=1), outputs
 
     def enough(self, needed: int) -> Task[None]:
         """Probe until this many points are defined."""
@@ -128,6 +163,12 @@ class Track:
         if len(self._points) != self.length:
             self._points = self.first_points(self.length)
         return self._points
+
+
+def _among(outputs: Indices, values: Vector, wanted: Indices) -> tuple[Indices, Vector]:
+    """The part of a table that is wanted."""
+    kept = wanted.searchsorted(outputs, "right") > wanted.searchsorted(outputs)
+    return (outputs, values) if kept.all() else (outputs[kept], values.compress(kept, axis=1))
 
 
 def is_hopeless(count: Any, n_defined: Any) -> Any:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from math import isqrt
+
 import numpy as np
 
 from scalingrec.errors import ReconstructionError
@@ -25,6 +27,9 @@ _MOSTLY_ZERO = 32  # points from which a run of zeros is no longer outvoted as a
 _SUSPICIOUS = 700  # points with no fit, after which the anchor is probed again
 _SPARSE_TRIES = range(12, 600)  # points on which it is tried as a few terms of high degree
 _FIRST_BLOCK, _BLOCK_WORDS = 16, 1 << 19  # outputs, and the most values, that are fitted at once
+# From this length, and so many values or products in one fit, a track stops for the outputs that
+# need at most a part in _AMPLE of it. Later steps borrow its points, but not as many as that.
+_LEAST_LENGTH, _MANY_VALUES, _AMPLE = 64, 1 << 20, 4
 
 
 class Fitter:
@@ -58,7 +63,7 @@ class Fitter:
         self._quotients, self._least, self._max_degree = quotients, least, max_degree
         self._most = most + sampling.field.confirmations + 2 * _CORRUPT
         self._pools: list[Vector] = [np.zeros(0, np.uint64)]
-        self._size = 0
+        self._size = self._swept = 0
         self._starts, self._degrees = (
             np.zeros((len(quotients), 2), int),
             np.full((len(quotients), 2), -1),
@@ -66,13 +71,13 @@ class Fitter:
 
     def task(self) -> Task[Univariates]:
         """By quotient and side, in lowest terms. The degrees are -1 where nothing fits."""
-        yield [(self._track, min(self._least, self._sampling.field.prime - 1))]
+        yield from self._reach(min(self._least, self._sampling.field.prime - 1))
         place, block = 0, _FIRST_BLOCK
         while place < len(self._quotients):
             stop = min(place + block, len(self._quotients))
             pending = place + np.flatnonzero(self._degrees[place:stop, 0] < 0)
             if len(pending) > 1 and self._fit is euclid:
-                pending = self._fit_many(pending)
+                pending = self._fit_many(pending, self._track.length)
             if len(pending):
                 place, block = int(pending[0]) + 1, _FIRST_BLOCK
                 if ratio := (yield from self._fit_one(Quotient(self._quotients, place - 1))):
@@ -90,16 +95,38 @@ class Fitter:
         self._pools.append(coefficients)
         self._size += len(coefficients)
 
-    def _fit_many(self, places: Indices) -> Indices:
-        """Fit the plain cases on the points that there are, and give the others."""
+    def _reach(self, count: int) -> Task[None]:
+        """Probe so far, and on the way spare the easy outputs the memory of a hard one's points."""
         track = self._track
-        _, values, defined = self._quotients.read(
-            self._quotients.order(track, track.length, places)
-        )
+        while track.length < count:
+            width = track.values.shape[1]
+            due = max(
+                _LEAST_LENGTH, 2 * self._swept, min(_MANY_VALUES // width, isqrt(_MANY_VALUES))
+            )
+            if track.length >= due and width > 1:
+                self._sweep()
+            elif count * width > _AMPLE * _MANY_VALUES and count > 2 * due > 2 * track.length:
+                yield [(track, due)]
+            else:
+                yield [(track, count)]
+
+    def _sweep(self) -> None:
+        track, count = self._track, self._track.length // _AMPLE
+        pending, self._swept = np.flatnonzero(self._degrees[:, 0] < 0), track.length
+        for start in range(0, len(pending), block := 1 + _BLOCK_WORDS // count):
+            self._fit_many(pending[start : start + block], count, every=True)
+        hard = (self._degrees[:, 0] < 0) | (self._degrees.sum(axis=1) + 2 > count)
+        if 2 * np.count_nonzero(hard) <= track.values.shape[1]:
+            track.stop(self._quotients.outputs[hard])
+
+    def _fit_many(self, places: Indices, count: int, every: bool = False) -> Indices:
+        """Fit the plain cases on the first points, and give the others."""
+        track = self._track
+        _, values, defined = self._quotients.read(self._quotients.order(track, count, places))
         usable = defined.reshape(len(places), -1).all(axis=0)
-        points = self._sampling.parameters(track.length)[usable]
+        points = self._sampling.parameters(count)[usable]
         table = values.reshape(len(places), -1).compress(usable, axis=1)
-        coefficients, degrees = euclid_rows(points, table, track.field)
+        coefficients, degrees = euclid_rows(points, table, track.field, every)
         present = np.arange(coefficients.shape[2]) <= degrees[:, :, None]
         self._keep(places, degrees, coefficients[present])
         return places[degrees[:, 0] < 0]
@@ -122,7 +149,7 @@ class Fitter:
                 yield from self._test_determinism(quotient)
             more = min(1 + count // _GROWTH, self._most - n_defined, prime - 1 - count)
             count = further(count, more, n_defined + more)
-            yield [(track, count)]
+            yield from self._reach(count)
 
     def _test_determinism(self, quotient: Quotient) -> Task[None]:
         """Two probes can spare thousands. Three values at one point are no single corrupt one."""
