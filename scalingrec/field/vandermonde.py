@@ -17,7 +17,6 @@ from scalingrec.field.modular import (
     TEST_MODULUS,
     TEST_PRIME,
     Modulus,
-    add,
     montgomery,
     scaled,
     subtract,
@@ -32,9 +31,10 @@ from scalingrec.field.prime_field import (
     vector,
 )
 from scalingrec.field.vectors import (
-    all_scaled,
     divide,
     divide_in_place,
+    dot,
+    horner,
     multiply,
     scale,
     weighted_rows,
@@ -42,6 +42,7 @@ from scalingrec.field.vectors import (
 )
 
 _LEAF = 256  # nodes in a leaf of the tree
+_LISTED = 16  # powers of each node, at most
 DIRECT = 1500  # nodes up to which the quadratic kernels beat the tree
 
 
@@ -61,17 +62,14 @@ def annihilate(nodes: Vector, count: int, m: Modulus) -> Vector:
 def solve_first(nodes: Vector, sums: Vector, count: int, m: Modulus) -> Vector:
     """The coefficients of the first ``count`` nodes; none if two of these are equal."""
     product = annihilate(nodes, count, m)
-    steps, terms = all_scaled(nodes, count, m), all_scaled(sums, count, m)
-    # The residues of numerator / product, by Horner's rule on both, at all the nodes together.
-    tops, slopes = words(count), words(count)
+    tops, slopes, turned = words(count), words(count), words(count)
     for k in range(count):
-        top = np.uint64(0)
-        for i in range(k + 1):
-            top = add(top, montgomery(product[i], terms[k - i], m), m)
-        slope = montgomery(product[k], scaled(np.uint64(count - k), m), m)
-        for i in range(count):
-            tops[i] = add(montgomery(tops[i], steps[i], m), top, m)
-            slopes[i] = add(montgomery(slopes[i], steps[i], m), slope, m)
+        turned[count - 1 - k] = scaled(sums[k], m)
+    # Each is a residue of numerator / product, both of which are written from the other end.
+    for k in range(count):
+        tops[k] = dot(product, 0, turned, k, count - k, m)
+        slopes[k] = montgomery(product[count - 1 - k], scaled(np.uint64(k + 1), m), m)
+    tops, slopes = horner(tops, nodes[:count], m), horner(slopes, nodes[:count], m)
     return tops if divide_in_place(tops, slopes, count, m) else tops[:0]
 
 
@@ -87,18 +85,24 @@ def _solve(nodes: Vector, sums: Vector, m: Modulus) -> Vector:
 
 @device
 def write_power_sums(coefficients: Vector, nodes: Vector, sums: Vector, m: Modulus) -> None:
-    terms, steps = words(len(nodes)), words(len(nodes))
-    used = 0
-    for i in range(len(nodes)):
+    """Baby steps and giant steps: a few listed powers of the nodes serve every block of sums."""
+    width, block = len(nodes), 1
+    while block < _LISTED and 2 * block * block <= len(sums):
+        block *= 2
+    terms, listed, used = words(width), words((block + 1) * width), 0
+    for i in range(width):
         if coefficients[i]:
-            terms[used], steps[used] = coefficients[i], scaled(nodes[i], m)
+            terms[used], listed[used] = coefficients[i], scaled(np.uint64(1), m)
+            listed[width + used] = scaled(nodes[i], m)
             used += 1
-    for j in range(len(sums)):
-        total = np.uint64(0)
+    for e in range(2, block + 1):
         for i in range(used):
-            total = add(total, terms[i], m)
-            terms[i] = montgomery(terms[i], steps[i], m)
-        sums[j] = total
+            listed[e * width + i] = montgomery(listed[(e - 1) * width + i], listed[width + i], m)
+    for j in range(0, len(sums), block):
+        for e in range(min(block, len(sums) - j)):
+            sums[j + e] = dot(terms, 0, listed, e * width, used, m)
+        for i in range(used):
+            terms[i] = montgomery(terms[i], listed[block * width + i], m)
 
 
 @kernel
@@ -110,7 +114,7 @@ def _power_sums(coefficients: Vector, nodes: Vector, count: int, m: Modulus) -> 
 
 def is_long(n_terms: Any, count: Any) -> Any:
     """Whether so many power sums of so many terms are found faster by the tree."""
-    return (count > 2 * DIRECT) & (n_terms > 2 * DIRECT)
+    return (count > 3 * DIRECT) & (n_terms > 3 * DIRECT)
 
 
 def power_sums(coefficients: Vector, nodes: Vector, count: int, field: Field) -> Vector:

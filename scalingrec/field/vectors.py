@@ -9,11 +9,15 @@ from scalingrec.field.modular import (
     Modulus,
     Word,
     add,
+    high_product,
     inverse,
     montgomery,
+    reduce,
     scaled,
 )
 from scalingrec.field.prime_field import Indices, Mask, Vector, vector
+
+_BLOCK = 32  # coefficients of a long polynomial that make one `dot`
 
 
 @device
@@ -32,6 +36,19 @@ def all_scaled(values: Vector, length: int, m: Modulus) -> Vector:
     for i in range(length):
         vector[i] = scaled(values[i], m)
     return vector
+
+
+@device
+def dot(a: Vector, first: int, b: Vector, other: int, length: int, m: Modulus) -> Word:
+    """The sum of `montgomery` products of ``a[first:]`` and ``b[other:]``, reduced only once."""
+    low = high = top = np.uint64(0)
+    for k in range(length):
+        x, y = a[np.uint64(first + k)], b[np.uint64(other + k)]
+        low += x * y
+        upper = high_product(x, y) + np.uint64(low < x * y)
+        high += upper
+        top += np.uint64(high < upper)
+    return reduce(scaled(reduce(top, high, m), m), low, m)
 
 
 @device
@@ -129,9 +146,21 @@ def weighted_rows(matrix: Vector, bases: Vector, exponent: int, m: Modulus) -> V
 def horner(coefficients: Vector, points: Vector, m: Modulus) -> Vector:
     """The values of a polynomial, whose constant coefficient comes first."""
     values, steps = words(len(points)), all_scaled(points, len(points), m)
-    for k in range(len(coefficients) - 1, -1, -1):
+    in_blocks = len(coefficients) // _BLOCK * _BLOCK if len(coefficients) >= 2 * _BLOCK else 0
+    for k in range(len(coefficients) - 1, in_blocks - 1, -1):
         for i in range(len(points)):
             values[i] = add(montgomery(values[i], steps[i], m), coefficients[k], m)
+    if in_blocks:
+        listed = words(_BLOCK + 1)
+        listed[0] = scaled(np.uint64(1), m)
+        for i in range(len(points)):
+            value, listed[1] = values[i], steps[i]
+            for e in range(2, _BLOCK + 1):
+                listed[e] = montgomery(listed[e >> 1], listed[(e + 1) >> 1], m)
+            for k in range(in_blocks - _BLOCK, -1, -_BLOCK):
+                block = dot(coefficients, k, listed, 0, _BLOCK, m)
+                value = add(montgomery(value, listed[_BLOCK], m), block, m)
+            values[i] = value
     return values
 
 

@@ -23,7 +23,7 @@ def plain_sum(coefficients, nodes, j, prime):
 
 
 @pytest.mark.parametrize("prime", [65521, 2**31 - 1, 2**63 - 25, 2**64 - 59])
-@pytest.mark.parametrize("size", [0, 1, 2, 17, 257, 1501, 3300])
+@pytest.mark.parametrize("size", [0, 1, 2, 17, 63, 64, 96, 257, 1500, 1501, 4600])
 def test_power_sums_and_back(prime, size):
     field = Field(prime)
     coefficients, nodes = problem(size, field)
@@ -33,6 +33,15 @@ def test_power_sums_and_back(prime, size):
     system = Vandermonde(nodes, field)
     assert system.solve(sums).tolist() == coefficients.tolist()
     assert system.syndromes(sums).tolist() == [0, 0, 0]
+
+
+@pytest.mark.parametrize("prime", [3, 2**63 - 25, 2**64 - 59])
+def test_sums_of_the_largest_products_do_not_overflow(prime):
+    largest, field = np.full(3000, prime - 1, np.uint64), Field(prime)
+    for node in range(1, 3):
+        nodes = largest - np.uint64(node - 1)
+        expected = [-3000 * (-node) ** j % prime for j in range(600)]
+        assert power_sums(largest, nodes, 600, field).tolist() == expected
 
 
 def test_syndromes_show_a_node_that_was_left_out():
