@@ -67,7 +67,7 @@ def solve_first(nodes: Vector, sums: Vector, count: int, m: Modulus) -> Vector:
         turned[count - 1 - k] = scaled(sums[k], m)
     # Each is a residue of numerator / product, both of which are written from the other end.
     for k in range(count):
-        tops[k] = dot(product, 0, turned, k, count - k, m)
+        tops[k] = dot(product, turned, k, count - k, m)
         slopes[k] = montgomery(product[count - 1 - k], scaled(np.uint64(k + 1), m), m)
     tops, slopes = horner(tops, nodes[:count], m), horner(slopes, nodes[:count], m)
     return tops if divide_in_place(tops, slopes, count, m) else tops[:0]
@@ -100,7 +100,7 @@ def write_power_sums(coefficients: Vector, nodes: Vector, sums: Vector, m: Modul
             listed[e * width + i] = montgomery(listed[(e - 1) * width + i], listed[width + i], m)
     for j in range(0, len(sums), block):
         for e in range(min(block, len(sums) - j)):
-            sums[j + e] = dot(terms, 0, listed, e * width, used, m)
+            sums[j + e] = dot(terms, listed, e * width, used, m)
         for i in range(used):
             terms[i] = montgomery(terms[i], listed[block * width + i], m)
 

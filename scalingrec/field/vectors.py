@@ -39,11 +39,11 @@ def all_scaled(values: Vector, length: int, m: Modulus) -> Vector:
 
 
 @device
-def dot(a: Vector, first: int, b: Vector, other: int, length: int, m: Modulus) -> Word:
-    """The sum of `montgomery` products of ``a[first:]`` and ``b[other:]``, reduced only once."""
+def dot(a: Vector, b: Vector, offset: int, length: int, m: Modulus) -> Word:
+    """The sum of `montgomery` products of ``a`` and ``b[offset:]``, reduced only once."""
     low = high = top = np.uint64(0)
     for k in range(length):
-        x, y = a[np.uint64(first + k)], b[np.uint64(other + k)]
+        x, y = a[k], b[np.uint64(offset + k)]
         low += x * y
         upper = high_product(x, y) + np.uint64(low < x * y)
         high += upper
@@ -158,7 +158,7 @@ def horner(coefficients: Vector, points: Vector, m: Modulus) -> Vector:
             for e in range(2, _BLOCK + 1):
                 listed[e] = montgomery(listed[e >> 1], listed[(e + 1) >> 1], m)
             for k in range(in_blocks - _BLOCK, -1, -_BLOCK):
-                block = dot(coefficients, k, listed, 0, _BLOCK, m)
+                block = dot(listed, coefficients, k, len(listed) - 1, m)
                 value = add(montgomery(value, listed[_BLOCK], m), block, m)
             values[i] = value
     return values
