@@ -4,7 +4,7 @@ Only points that the round is sure to have are begun, so the probes and their co
 """
 
 from concurrent.futures import Future, ThreadPoolExecutor
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +21,12 @@ class _Lot:
     ) -> None:
         self._work, self._outputs = partial(work, outputs), outputs
         self._future = helpers.submit(self._work)
+
+    def has(self, outputs: Outputs) -> bool:
+        """Modulo a small prime, a round for other outputs can have one of its points by chance."""
+        if self._outputs is None or outputs is None:
+            return self._outputs is None
+        return bool(np.isin(outputs, self._outputs).all())
 
     def take_over(self) -> None:
         if self._future.cancel():
@@ -45,8 +51,11 @@ class _Foreseen:
         if not self.begun:
             return self._box.evaluate(prime, points, outputs)
         places: dict[_Lot | None, list[tuple[int, int]]] = {}
+        serves = cache(lambda lot: lot.has(outputs))
         for row, point in enumerate(points):
-            lot, place = self.begun.pop((prime, point.tobytes()), (None, row))
+            key = prime, point.tobytes()
+            there = key in self.begun and serves(self.begun[key][0])
+            lot, place = self.begun.pop(key) if there else (None, row)
             places.setdefault(lot, []).append((row, place))
         rest = [row for row, _ in places.pop(None, ())]
         parts = [(rest, self._box.evaluate(prime, points[rest], outputs))] if rest else []

@@ -44,20 +44,37 @@ def test_replies_are_in_their_places_whatever_was_begun():
     assert sorted(box.asked) == sorted([(7, 4), (7, 5), *((101, x) for x in asked)])
 
 
+class Multiples:
+    n_variables = 1
+
+    def __init__(self):
+        self.widths = []
+
+    def evaluate(self, prime, points, outputs=None):
+        outputs = np.arange(8) if outputs is None else outputs
+        self.widths.append(len(outputs))
+        return Replies(points * outputs.astype(np.uint64), np.ones(len(points), bool))
+
+
 def test_only_the_wanted_outputs_are_kept_and_fewer_may_be_asked_for():
-    class Multiples:
-        n_variables = 1
-
-        def evaluate(self, prime, points, outputs=None):
-            widths.append(len(outputs))
-            return Replies(points * outputs.astype(np.uint64), np.ones(len(points), bool))
-
-    widths = []
-    with closing(Forerunner(Multiples(), Multiples(), threads=2, lot=2)) as prober:
+    box = Multiples()
+    with closing(Forerunner(box, box, threads=2, lot=2)) as prober:
         assert prober.foresee(101, column([1, 2, 3]), np.array([2, 5, 7]), most=9) == 2
         [answers] = prober.answer_some(101, column([3, 2, 1]), 9, np.array([2, 7]))
     assert answers.replies.values.tolist() == [[6, 21], [4, 14], [2, 7]]
-    assert sorted(widths) == [2, 3]
+    assert sorted(box.widths) == [2, 3]
+
+
+@pytest.mark.parametrize("others", [None, np.array([3, 5])])
+def test_a_round_for_other_outputs_may_have_the_same_point(others):
+    box, own = Multiples(), np.array([2, 5, 7])
+    with closing(Forerunner(box, box, threads=2, lot=2)) as prober:
+        assert prober.foresee(101, column([1, 2]), own, most=9) == 2
+        for outputs in others, own:
+            [answers] = prober.answer_some(101, column([1]), 9, outputs)
+            expected = range(8) if outputs is None else outputs
+            assert answers.replies.values.tolist() == [list(expected)]
+    assert len(box.widths) == 2
 
 
 @pytest.fixture
