@@ -1,5 +1,6 @@
 """Black boxes that are undefined here and there, that lie, or that are no rational function."""
 
+from math import prod
 from random import Random
 
 import pytest
@@ -143,6 +144,16 @@ def test_the_limit_on_probes_holds_and_cheap_outputs_still_finish():
     finished, ledger = fail(box, LimitError, r"500 probes \(--max-probes", max_probes=500)
     assert sorted(finished) == [1, 2]
     assert len(box.asked) == ledger.probes <= 500
+
+
+def test_a_limit_ends_the_lifts_that_wait_for_the_choice_of_partial_fractions():
+    a, b, c, d = variables(4)
+    poles = [(a - k * b + c - d**2) ** 2 for k in range(1, 5)]
+    top = sum((b + k * c + d + 1) ** 4 * (prod(poles) // q) for k, q in enumerate(poles, 1))
+    outputs = [(top, poles), (3**90 * a + b + 1, 1), *((1, q) for q in poles)]
+    stages = solve(FractionBox(4, outputs))[1].stages
+    limit = stages["survey"] + stages["factors"] + stages["choice"] // 2
+    assert fail(FractionBox(4, outputs), LimitError, "--max-probes", max_probes=limit)[0]
 
 
 def test_a_limit_that_is_just_enough():

@@ -60,10 +60,11 @@ class Dispatcher:
     def run_together(self, tasks: Iterable[Task[None]]) -> None:
         """Run tasks to their ends. One that yields an empty request waits for another task.
 
-        When the probes run out, the tasks that can do with what is left still finish.
+        When the probes run out, the tasks that can do with what is left still finish, but for those
+        that wait for one that could not.
         """
         self._waiting = [(task, ()) for task in tasks]
-        starved = False
+        starved, before = False, self._waiting
         while waiting := self._advance():
             ranks = (track.rank for _, request in waiting for track, _ in request)
             rank, wanted = min(ranks, default=0), dict[Track, int]()
@@ -77,6 +78,9 @@ class Dispatcher:
             self._waiting[:0] = waiting
             if wanted:
                 self._probe(self._light_part(waiting, rank, wanted) or wanted)
+            elif starved and waiting == before:
+                break
+            before = waiting
         if starved:
             raise BudgetError(
                 f"the limit of {self._max_probes} probes (--max-probes) is too low: "
