@@ -27,6 +27,21 @@ def test_the_others_cost_only_their_numbers(number):
     assert ledger.probes < alone.probes + 40 + number.bit_length() // 5
 
 
+def test_a_long_number_of_the_leader_costs_the_others_no_prime():
+    outputs = [([TOP, 3**300], [7**170, X - Y]), ([TOP, 5**200], [11**140, X + 2])]
+    old, new = FractionBox(2, outputs), FractionBox(2, outputs)
+    solve(old, revision=SECOND_REVISION)
+    solve(new)
+    assert len({probe[0] for probe in new.asked}) <= len({probe[0] for probe in old.asked})
+
+
+def test_an_output_with_a_doubtful_factor_is_lifted_beside_the_leader():
+    wrapped = 99991 * X + (2**63 - 24) * Y + 1  # modulo the first prime, y has the coefficient 1
+    outputs = [*ALONE, ([TOP, 3**30], wrapped)]
+    old = solve(FractionBox(2, outputs), revision=SECOND_REVISION)[1]
+    assert solve(FractionBox(2, outputs))[1].probes == old.probes
+
+
 def test_a_job_of_the_second_revision_lifts_each():
     assert solve(FractionBox(2, sharing(3**30)), revision=SECOND_REVISION)[1].probes == 305
 

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Mapping
+from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
 
+from scalingrec.field.lattice import wang
 from scalingrec.field.prime_field import Field
 from scalingrec.field.terms import Terms
-from scalingrec.field.vectors import scale
 from scalingrec.function import Factored
 from scalingrec.methods.factor import Factor
 from scalingrec.methods.image import Image
@@ -21,7 +23,7 @@ from scalingrec.polynomial import integers
 class LongNumerators:
     """Each is lifted once, with the first output that has it: its leader.
 
-    What is left of another output is its ratio to the leader's number, and that is mostly short.
+    What is left of another output is a number, which is mostly a short multiple of the leader's.
 
     >>> import scalingrec
     >>> top = "((3^50*x + y + 1)^4 + x)"
@@ -35,11 +37,11 @@ class LongNumerators:
         self._leaders: dict[Factor, tuple[int, Mapping[Factor, int]]] = {}  # and their factors
         self._running: set[int] = set()
         self._outcomes: dict[int, Factored | Failure] = {}
-        self._wholes: dict[Factor, tuple[int, Mapping[Factor, int]]] = {}
+        self._wholes: dict[Factor, list[tuple[int, Mapping[Factor, int]]]] = {}
 
     def offer(self, output: int, image: Image, factors: Mapping[Factor, int]) -> None:
         """Make an output a leader, if it is the first with its numerator."""
-        if (part := _long_top(image, factors)) and part not in self._leaders:
+        if (part := self._long_top(image, factors)) and part not in self._leaders:
             self._leaders[part] = output, factors
             self._running.add(output)
 
@@ -53,8 +55,8 @@ class LongNumerators:
         self, output: int, image: Image, factors: Mapping[Factor, int]
     ) -> Factor | None:
         """The numerator of an output that has nothing else to lift, if another output leads it."""
-        part = _long_top(image, factors)
-        alone = all(factor.exact or factor is part for factor in factors)
+        part = self._long_top(image, factors)
+        alone = all(factor.is_short(self._field) or factor is part for factor in factors)
         return (
             part if alone and part in self._leaders and self._leaders[part][0] != output else None
         )
@@ -72,12 +74,19 @@ class LongNumerators:
         if not isinstance(outcome, Factored):
             raise outcome
         if part not in self._wholes:
-            self._wholes[part] = self._whole(part, own, outcome)
-        number, wholes = self._wholes[part]
+            leaders = outcome, replace(outcome, content=Fraction(1))
+            self._wholes[part] = [self._whole(part, own, function) for function in leaders]
+        field, (top, bottom) = self._field, image
+        value = int(top.coefficients[0]) * field.inverse(int(bottom.coefficients[0]))
+        # The ratio of two unrelated numbers would be longer than the output's own.
+        alike = wang(value * self._wholes[part][0][0] % field.prime, field.prime) is not None
+        number, wholes = self._wholes[part][not alike]
         powers = Counter(factors)
         powers.update({part: -1, **wholes})
-        top = Terms(image.top.exponents, scale(image.top.coefficients, number, self._field.m))
-        return Image(top, image.bottom), {factor: k for factor, k in powers.items() if k}
+        one, rest = (
+            Terms.constant(n % field.prime, outcome.n_variables) for n in (1, value * number)
+        )
+        return Image(rest, one), {factor: k for factor, k in powers.items() if k}
 
     def _whole(
         self, part: Factor, own: Mapping[Factor, int], function: Factored
@@ -91,9 +100,8 @@ class LongNumerators:
         image, _ = with_factors(Image(one, one), {part: 1}, wholes, self._field)
         return int(image.top.coefficients[0]), wholes
 
-
-def _long_top(image: Image, factors: Mapping[Factor, int]) -> Factor | None:
-    """The factor that is all of the numerator's unknown part, if there is one."""
-    long = [factor for factor, power in factors.items() if power > 0 and not factor.exact]
-    whole = len(long) == 1 and factors[long[0]] == 1 and all(side.is_constant for side in image)
-    return long[0] if whole else None
+    def _long_top(self, image: Image, factors: Mapping[Factor, int]) -> Factor | None:
+        """The factor that is all of the numerator's unknown part, if the others are certain."""
+        long = [f for f, power in factors.items() if power > 0 and not f.is_short(self._field)]
+        whole = len(long) == 1 and factors[long[0]] == 1 and all(side.is_constant for side in image)
+        return long[0] if whole and not long[0].exact else None
