@@ -65,6 +65,18 @@ def test_stopping_a_track_early_changes_no_point(monkeypatch, seed, method):
     assert sorted(stopped.asked) == sorted(whole.asked)
 
 
+@pytest.mark.parametrize("low", [0, 1])
+def test_the_ray_of_the_hardest_output_takes_no_values_from_the_others(monkeypatch, low):
+    monkeypatch.setattr(univariate, "_LEAST_LENGTH", 16)
+    monkeypatch.setattr(univariate, "_MANY_VALUES", 50)
+    monkeypatch.setattr("scalingrec.methods.method._DENSE_SURCHARGE", 9)
+    monkeypatch.setattr("scalingrec.methods.method._PROBES_A_ROUND", 999)
+    x, _ = variables(2)
+    monomials = [(a, b) for a in range(21) for b in range(21) if 20 * low <= a + b]
+    outputs = [(tables.polynomial(Random(0), monomials[1:]), 1), *((x + k, 1) for k in range(9))]
+    assert solve(FractionBox(2, outputs))[1].attempts == 1
+
+
 @pytest.mark.parametrize("revision", [SECOND_REVISION, REVISION])
 def test_small_requests_go_before_a_long_round_in_new_jobs(monkeypatch, revision):
     class Weighed(FractionBox):

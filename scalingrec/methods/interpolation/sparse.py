@@ -98,7 +98,7 @@ def interpolate(
 
 
 def _at_anchor(quotients: Quotients, sampling: Sampling, failures: dict[int, Failure]) -> Skeleton:
-    _, values, defined = quotients.read(quotients.order(sampling.ray(), 1))
+    _, values, defined = quotients.read(quotients.order(sampling.anchor_again(), 1))
     for output in np.flatnonzero(~defined | (values == 0)).tolist():
         failures[output] = Setback("the anchor was a root of the function or of a factor")
     return without(Skeleton.of_numbers(values, sampling.n_variables), list(failures))

@@ -36,7 +36,7 @@ def interpolate_cores(
 
     As everywhere, a polynomial has a denominator beside it, which is 1 here.
     """
-    gains = pieces.gains_on(sampling.ray(), np.arange(len(pieces) + 1))
+    gains = pieces.gains_on(sampling.anchor_again(), np.arange(len(pieces) + 1))
     skeleton = Skeleton.of_numbers(divide(at_anchor, gains, sampling.field.m), sampling.n_variables)
     sound = np.ones(len(pieces.outputs), np.bool_)
     for k, variable in enumerate(order):

@@ -116,7 +116,7 @@ class Fitter:
         for start in range(0, len(pending), block := 1 + _BLOCK_WORDS // count):
             self._fit_many(pending[start : start + block], count, every=True)
         hard = (self._degrees[:, 0] < 0) | (self._degrees.sum(axis=1) + 2 > count)
-        if 2 * np.count_nonzero(hard) <= track.values.shape[1]:
+        if 0 < 2 * np.count_nonzero(hard) <= track.values.shape[1]:
             track.stop(self._quotients.outputs[hard])
 
     def _fit_many(self, places: Indices, count: int, every: bool = False) -> Indices:
