@@ -13,7 +13,7 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from scalingrec.blackbox.base import Outputs, Replies, Rows, assembled
+from scalingrec.blackbox.base import Outputs, Places, Replies, assembled
 from scalingrec.blackbox.labels import LABELLED, Entries, Table, as_entries
 from scalingrec.blackbox.prober import (
     ATTEMPTS,
@@ -156,7 +156,7 @@ class AuditedBox:
     def evaluate(self, prime: int, points: NDArray[np.uint64], outputs: Outputs = None) -> Replies:
         began, first, renumbered = perf_counter(), self.table, False
 
-        def parts() -> Iterator[tuple[Rows, Replies]]:
+        def parts() -> Iterator[tuple[Places, Replies]]:
             nonlocal first, renumbered
             for rows, answered in self._gather(prime, points, self._kept(outputs)):
                 first = first or self.table
@@ -242,7 +242,7 @@ class AuditedBox:
 
     def _gather(
         self, prime: int, points: NDArray[np.uint64], outputs: Outputs
-    ) -> Iterator[tuple[Rows, Replies]]:
+    ) -> Iterator[tuple[Places, Replies]]:
         missing = np.ones(len(points), np.bool_)
         for known, replies in self._store.recall(prime, points) if self._store else ():
             missing[known] = False

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 # master it says only that the table has this target, and its value is then 1.
 Label = tuple[str, str | None]
 Outputs = NDArray[np.int64] | None  # their numbers in rising order, or None for all
-Rows = list[int] | NDArray[np.intp]  # of a batch
+Places = list[int] | NDArray[np.intp]  # of a batch
 
 
 class Replies(NamedTuple):
@@ -40,7 +40,7 @@ class Replies(NamedTuple):
         return Replies(self.values.take(outputs, axis=1), self.defined)
 
 
-def assembled(parts: Iterable[tuple[Rows, Replies]], n_points: int) -> Replies:
+def assembled(parts: Iterable[tuple[Places, Replies]], n_points: int) -> Replies:
     """The replies to a batch, from those to some of its rows.
 
     >>> assembled([([1], Replies.of([None])), ([2, 0], Replies.of([[7], [5]]))], 3).values.tolist()
