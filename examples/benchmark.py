@@ -38,6 +38,8 @@ from scalingrec.errors import ScalingrecError
 OURS, NARROW, PEER = "scalingrec", "scalingrec without AVX-512", "ratracer"
 SCALINGREC = [sys.executable, "-P", "-m", "scalingrec"]
 ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA")}
+# pip compiles a package's modules when it installs them. In a clone the untimed run does that.
+KEEP_BYTECODE = {"PYTHONDONTWRITEBYTECODE": ""}
 _STACK = 32 << 20
 SUFFIXES = (".m", ".wl", ".txt", ".inc", ".frm", ".tables", ".kira")
 
@@ -128,7 +130,7 @@ def measure(
         launcher = subprocess.run(
             [sys.executable, "-I", "-S", "-c", LAUNCHER, str(patience), *command],
             cwd=folder,
-            env=os.environ | ONE_THREAD | (settings or {}),
+            env=os.environ | ONE_THREAD | KEEP_BYTECODE | (settings or {}),
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=log,
