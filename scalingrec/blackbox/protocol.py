@@ -22,6 +22,7 @@ _FRACTION = re.compile(_VALUE)
 _REPLY = re.compile(rb"\s*(?:\?|%b(?:\s+%b)*)\s*" % (_VALUE, _VALUE))
 _REQUEST = re.compile(rb"\s*%b(?:\s+%b)*\s*" % (_INTEGER, _INTEGER))
 _usable = lru_cache(maxsize=256)(is_modulus)  # each request names its prime
+_FORMATTED = 1 << 14  # values at a time: on the way to text, each takes some hundred bytes
 
 
 def format_requests(prime: int, points: NDArray[np.uint64]) -> bytes:
@@ -33,11 +34,14 @@ def format_requests(prime: int, points: NDArray[np.uint64]) -> bytes:
     return line * len(points) % tuple(points.ravel().tolist())
 
 
-def format_replies(replies: Replies) -> bytes:
-    values, defined, _ = replies
-    line = b" ".join([b"%d"] * values.shape[1]) + b"\n"
-    template = b"".join([line if flag else b"?\n" for flag in defined.tolist()])
-    return template % tuple(values[defined].ravel().tolist())
+def format_replies(replies: Replies) -> Iterator[bytes]:
+    """Whole lines, a few at a time."""
+    width = replies.values.shape[1]
+    line, step = b" ".join([b"%d"] * width) + b"\n", 1 + _FORMATTED // (width + 1)
+    for first in range(0, len(replies.defined), step):
+        values, defined = replies.values[first:][:step], replies.defined[first:][:step]
+        template = b"".join([line if flag else b"?\n" for flag in defined.tolist()])
+        yield template % tuple(values[defined].ravel().tolist())
 
 
 def parse_requests(

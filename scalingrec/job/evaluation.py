@@ -27,5 +27,5 @@ class Evaluator:
         for lines in arrivals:
             for prime, points in parse_requests(lines, self.variables, number):
                 for answers in self._prober.answer(prime, points, None):
-                    yield format_replies(answers.replies)
+                    yield from format_replies(answers.replies)
             number += len(lines)

@@ -34,8 +34,18 @@ def test_requests_round_trip(points):
 
 @given(st.lists(st.none() | st.lists(residues, min_size=3, max_size=3), min_size=1))
 def test_replies_round_trip(rows):
-    replies, problem = parse_replies(format_replies(Replies.of(rows)).splitlines(), PRIME, 3)
+    lines = b"".join(format_replies(Replies.of(rows))).splitlines()
+    replies, problem = parse_replies(lines, PRIME, 3)
     assert (rows_of(replies), problem) == (rows, None)
+
+
+@pytest.mark.parametrize("n_points, width", [(40_000, 1), (100, 1000), (6, 20_000)])
+def test_a_long_batch_is_written_in_pieces_of_whole_lines(n_points, width):
+    rows = [[k * width + j for j in range(width)] if k % 5 else None for k in range(n_points)]
+    pieces = list(format_replies(Replies.of(rows)))
+    assert all(piece.endswith(b"\n") and len(piece.split()) <= 20_000 for piece in pieces)
+    expected = [" ".join(map(str, row or "?")) for row in rows]
+    assert b"".join(pieces).decode().splitlines() == expected
 
 
 @given(st.lists(numbers, min_size=1), st.sampled_from([" ", "\t", "  "]), st.sampled_from("\r "))
