@@ -40,6 +40,7 @@ _PASSES = 6  # of the method, each after replies were dropped
 _VOTES = 2  # early probes that must have changed, since one may have been corrupt
 _DEGENERATE = 8  # replies with the same odd masters that a job may begin with by bad luck
 _WORDS_AHEAD = 16_000_000  # values that may wait for their round
+_UNWANTED = 8  # what a value counts as if only the store wants it: its round takes no room for it
 
 
 class Listener:
@@ -186,8 +187,9 @@ class AuditedBox:
         if not self.n_outputs or (self._store and not self._store.exhausted):
             return 0
         kept = self._kept(outputs)
-        width = self.n_outputs if kept is None else max(1, len(kept))
-        return self._prober.foresee(prime, points, kept, _WORDS_AHEAD // width)
+        wanted, held = (self.n_outputs if some is None else len(some) for some in (outputs, kept))
+        weight = max(1, wanted) + _UNWANTED * (held - wanted)
+        return self._prober.foresee(prime, points, kept, _WORDS_AHEAD // weight)
 
     def _kept(self, outputs: Outputs) -> Outputs:
         """A store takes the values of all outputs."""

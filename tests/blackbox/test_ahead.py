@@ -108,3 +108,14 @@ def test_neither_a_limit_nor_a_resume_wastes_a_probe(evaluations, tmp_path):
     assert 50 < sum(count for count, _ in evaluations) <= 90
     result = scalingrec.reconstruct(TABLE, jobs=3, state=tmp_path)
     assert sum(count for count, _ in evaluations) == result.probes
+
+
+def test_few_points_wait_if_most_of_their_values_are_only_for_the_store(
+    evaluations, monkeypatch, tmp_path
+):
+    allowed, foresee = [], Forerunner.foresee
+    monkeypatch.setattr(
+        Forerunner, "foresee", lambda *given: allowed.append(given[-1]) or foresee(*given)
+    )
+    scalingrec.reconstruct("{(x + 3^50*y)^30" + ", 0" * 99 + "}", jobs=2, state=tmp_path)
+    assert 0 < 4 * min(allowed) < max(allowed)
