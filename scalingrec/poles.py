@@ -125,9 +125,7 @@ class Alphabet:
         return self.sum(a, Over(-b.top, b.below))
 
     def _times(self, top: FieldPolynomial, powers: Counter[int]) -> FieldPolynomial:
-        for q in powers.elements():
-            top *= self.letters[q]
-        return top
+        return prod((self.letters[q] for q in powers.elements()), start=top)
 
     def _divmod(self, a: Over, q: int) -> tuple[Over, Over]:
         letter, lead = self.letters[q], self._lead(q)

@@ -80,14 +80,14 @@ def _composed(
             main = settings.amplitude if has_system else settings.sources[0]
             reading = settings.variables, settings.substitutions, series_variable(settings)
             implied = project.implied if project else ()
-            whole = Composition(None if main is None else _source(main), *reading, implied)
+            whole = Composition(None if main is None else source_of(main), *reading, implied)
         if has_system:
             terms = whole.terms() if main else None
             inner = _system(settings, project, reporter, notes.append, terms)
             whole.reduce(inner.layout, inner.variables, is_input=main is None)
         with collector_paused():
             for table in settings.insert:
-                whole.insert([_source(table)] if isinstance(table, Text) else sources_in(table))
+                whole.insert([source_of(table)] if isinstance(table, Text) else sources_in(table))
             document, remainders = whole.document(), whole.remainders
     # A name that --set gives a value need occur in only one of the inputs.
     for text, count in Counter(notes + document.notes).items():
@@ -108,7 +108,7 @@ def series_variable(settings: Settings) -> str | None:
     return syntax.variable_names(settings.series[:1])[0] if settings.series else None
 
 
-def _source(given: Input) -> Source:
+def source_of(given: Input) -> Source:
     return Source(given.text, TEXT) if isinstance(given, Text) else load(given)
 
 

@@ -5,9 +5,10 @@ from collections.abc import Iterable
 
 from scalingrec.errors import InputError
 from scalingrec.field.primes import is_modulus
-from scalingrec.job.settings import Input, Text
+from scalingrec.job.computation import source_of
+from scalingrec.job.settings import Input
 from scalingrec.methods.options import PRIME_BITS
-from scalingrec.syntax.source import TEXT, Source, brief, load
+from scalingrec.syntax.source import brief
 
 _MOST_DIGITS = 20
 
@@ -15,10 +16,11 @@ _MOST_DIGITS = 20
 def read_primes(given: Input) -> tuple[int, ...]:
     """Decimal numbers, with spaces, commas or brackets between them, and comments after ``#``.
 
+    >>> from scalingrec.job.settings import Text
     >>> read_primes(Text("{2147483647, 2147483629}  # two of 31 bits"))
     (2147483647, 2147483629)
     """
-    source = Source(given.text, TEXT) if isinstance(given, Text) else load(given)
+    source = source_of(given)
     source.blank("#.*")
     primes: list[int] = []
     for word in re.finditer(r"[^\s,;{}\[\]()]+", source.text):

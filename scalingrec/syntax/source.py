@@ -17,6 +17,7 @@ from itertools import islice
 
 from scalingrec.errors import InputError
 from scalingrec.syntax.formats.unread import why_unread
+from scalingrec.syntax.names import natural_key
 
 MAX_BYTES = 500_000_000
 CHUNK_BYTES = 1 << 20
@@ -117,6 +118,15 @@ def brief(text: str) -> str:
 def load(path: FileName, sample: bool = False) -> Source:
     """Read a file, or standard input for ``-``, packed or not; as a `sample`, only its start."""
     return Bounded(label(path)).source(islice(chunks(path), 1 if sample else None))
+
+
+def files_in(folder: FileName) -> list[str]:
+    """The paths of a folder's files that are not hidden, with numbers in their natural order."""
+    try:
+        names = [e.name for e in os.scandir(folder) if e.is_file() and e.name[0] != "."]
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be read: {error.strerror}") from None
+    return [os.path.join(folder, name) for name in sorted(names, key=natural_key)]
 
 
 def label(path: FileName) -> str:

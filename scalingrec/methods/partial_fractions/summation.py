@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from functools import cache
+from math import prod
 
 from scalingrec.field.prime_field import Field, Setback
 from scalingrec.field.ragged import owners
@@ -78,7 +79,4 @@ class Summation:
 
 
 def _times(term: Over, factors: list[FieldPolynomial]) -> Over:
-    top = term.top
-    for factor in factors:
-        top *= factor
-    return Over(top, term.below)
+    return Over(prod(factors, start=term.top), term.below)

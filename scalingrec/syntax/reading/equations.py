@@ -24,7 +24,6 @@ from scalingrec.syntax.formats.kira import (
 )
 from scalingrec.syntax.formats.reduze import is_reduze_table, reduze_equations
 from scalingrec.syntax.layout import Layout, Rule, basis_label
-from scalingrec.syntax.names import natural_key
 from scalingrec.syntax.origin import Origin
 from scalingrec.syntax.reading.cleaning import clean
 from scalingrec.syntax.reading.coefficients import (
@@ -47,7 +46,7 @@ from scalingrec.syntax.reading.expressions import Expressions
 from scalingrec.syntax.reading.roots import NotComputable
 from scalingrec.syntax.reading.statements import Statements
 from scalingrec.syntax.reading.substitutions import substituting
-from scalingrec.syntax.source import CHUNK_BYTES, TEXT, FileName, Source, brief, load
+from scalingrec.syntax.source import CHUNK_BYTES, TEXT, FileName, Source, brief, files_in, load
 from scalingrec.syntax.system import INDEXED, Equations, FlatRows, Unknown
 from scalingrec.syntax.vocabulary import (
     GREEK_FUNCTIONS,
@@ -218,15 +217,11 @@ def _constants(
 def _files(paths: Iterable[FileName]) -> Iterator[FileName]:
     """Of a folder, its ``.kira`` files; failing those, all its files that are not hidden."""
     for path in paths:
-        if not os.path.isdir(path):
+        if os.path.isdir(path):
+            files = files_in(path)
+            yield from list(filter(has_kira_suffix, files)) or files
+        else:
             yield path
-            continue
-        try:
-            names = [e.name for e in os.scandir(path) if e.is_file() and e.name[0] != "."]
-        except OSError as error:
-            raise InputError(f"{path}: cannot be read: {error.strerror}") from None
-        names = list(filter(has_kira_suffix, names)) or names
-        yield from (os.path.join(path, name) for name in sorted(names, key=natural_key))
 
 
 def _equations(source: Source, dialect: Dialect, expressions: Expressions) -> Iterator[Placed]:

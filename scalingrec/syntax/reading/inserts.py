@@ -12,10 +12,10 @@ from scalingrec.errors import InputError
 from scalingrec.graph import VARIABLE
 from scalingrec.syntax.carried import head_of
 from scalingrec.syntax.layout import Rule
-from scalingrec.syntax.names import NAME, natural_key, quoted, unquoted
+from scalingrec.syntax.names import NAME, quoted, unquoted
 from scalingrec.syntax.origin import FORM
 from scalingrec.syntax.reading.document import Parsed, parse
-from scalingrec.syntax.source import FileName, Source, brief, load
+from scalingrec.syntax.source import FileName, Source, brief, files_in, load
 from scalingrec.syntax.system import INDEXED
 
 _WRAPPERS = "j", "GLI"  # LiteRed's and FeynCalc's heads, whose first argument is the family
@@ -57,14 +57,10 @@ def sources_in(path: FileName) -> Iterator[Source]:
     """A file, or all files of a folder that are not hidden."""
     if not os.path.isdir(path):
         yield load(path)
-        return
-    try:
-        names = [entry.name for entry in os.scandir(path) if entry.is_file()]
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
-    if not (names := [name for name in names if name[0] != "."]):
+    elif files := files_in(path):
+        yield from map(load, files)
+    else:
         raise InputError(f"{path}: this folder has no tables")
-    yield from (load(os.path.join(path, name)) for name in sorted(names, key=natural_key))
 
 
 def read_stages(
