@@ -11,8 +11,8 @@ from scalingrec.field.prime_field import Indices
 from scalingrec.methods.factors.candidates import Candidates
 from scalingrec.methods.factors.search import find_factors
 from scalingrec.methods.interpolation.scaling import scan_degrees
-from scalingrec.methods.options import FIRST_REVISION, Options
-from scalingrec.methods.partial_fractions.fibre_plan import FibrePlan
+from scalingrec.methods.options import FIRST_REVISION, THIRD_REVISION, Options
+from scalingrec.methods.partial_fractions.fibre_plan import FibrePlan, hopeful_plane
 from scalingrec.methods.plans import PlainScalingPlan, Plan, ScalingPlan, SparsePlan
 from scalingrec.methods.probing.dispatcher import Dispatcher
 from scalingrec.methods.probing.quotients import Quotients
@@ -72,9 +72,10 @@ class AutoMethod(SparseMethod):
 
     def plan(self, candidates: Candidates, insist_on_line: bool = False) -> Plan:
         sparse, profiles = super().plan(candidates, insist_on_line), candidates.profiles
-        recent = self.shortcuts and self._options.revision > FIRST_REVISION
-        if recent and (fibres := FibrePlan.if_hopeful(profiles, self.sampling, sparse.probes)):
-            return fibres
+        revision = self._options.revision
+        recent = self.shortcuts and revision > FIRST_REVISION
+        if recent and (first := hopeful_plane(profiles, self.sampling, sparse.probes)):
+            return FibrePlan(profiles, first, thorough=revision > THIRD_REVISION)
         dense = ScalingPlan(profiles)
         if not self.shortcuts or len(dense.order) < 2:
             return sparse

@@ -11,7 +11,7 @@ from boxes import FractionBox, solve, variables
 from scalingrec.field.prime_field import Field
 from scalingrec.field.terms import monomials
 from scalingrec.methods import run
-from scalingrec.methods.options import FIRST_REVISION, Observer, Options
+from scalingrec.methods.options import FIRST_REVISION, THIRD_REVISION, Observer, Options
 from scalingrec.methods.probing.sampling import Sampling
 
 w, x, y, z = variables(4)
@@ -95,6 +95,18 @@ def test_a_job_of_the_first_revision_keeps_its_points():
     solve(old, revision=FIRST_REVISION)
     solve(sparse, revision=FIRST_REVISION, method="sparse")
     assert np.array_equal(old.asked, sparse.asked)
+
+
+def test_a_piece_too_long_to_fit_costs_the_others_nothing_on_any_number_of_threads():
+    poles = [x - y**2 - z + 1, x**2 + y * z + w + 2]
+    table = [(piece(Random(0), 5, 3) * (x + 2) ** 2 + (w + x + y + z + 1) ** 7, poles * 9)]
+    table += [*map(fraction, range(8)), *((1, pole) for pole in poles)]
+    one, four, old = (FractionBox(4, table) for _ in range(3))
+    solve(one, threads=1)
+    solve(four, threads=4)
+    solve(old, revision=THIRD_REVISION)
+    assert one.asked == four.asked
+    assert (len(one.asked), len(old.asked)) == (pytest.approx(605, rel=0.05), 813)
 
 
 def test_a_table_of_many_hard_outputs_is_in_partial_fractions_too():

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 
@@ -31,6 +32,22 @@ _HIGHEST_DEGREE = 128  # a fibre takes the cube of its length in time
 _MOSTLY_DEFINED = 0.9  # a fibre that is undefined altogether loses its outputs' pieces
 
 
+def hopeful_plane(profiles: Profiles, sampling: Sampling, probes: int) -> PlaneKey | None:
+    """The first plane, unless the survey speaks against fibres. ``probes`` is the sparse bound."""
+    if not profiles.has_lines or probes < _LEAST_TERMS or sampling.field.confirmations > 1:
+        return None
+    bounds = profiles.term_bounds()[:, TOP]
+    hardest = int(bounds.argmax())
+    first = first_plane(profiles.factors[hardest])
+    hopeful = (
+        np.count_nonzero(profiles.degrees[hardest, TOP]) > len(first or ())
+        and profiles.highest.max() <= _HIGHEST_DEGREE
+        and profiles.likely_terms(hardest, TOP, bounds[hardest]) > _TOO_LARGE * bounds[hardest]
+        and sampling.line().defined.mean() > _MOSTLY_DEFINED
+    )
+    return first if hopeful else None
+
+
 class FibrePlan(SparsePlan):
     """The small outputs go first, by rows. The large ones wait, until a variable has been chosen.
 
@@ -43,8 +60,9 @@ class FibrePlan(SparsePlan):
     [745, 1703]
     """
 
-    def __init__(self, profiles: Profiles, first: PlaneKey) -> None:
+    def __init__(self, profiles: Profiles, first: PlaneKey, thorough: bool) -> None:
         super().__init__(profiles, homogeneity=True)
+        self._planes = partial(Planes, profiles, thorough=thorough)
         self.undecided, self._first, self._share = True, first, 1.0
         rest = [v for v in self.order if v not in first]
         self.order = self._sparse_order = (*sorted(first, key=self.order.index), *rest)
@@ -54,22 +72,6 @@ class FibrePlan(SparsePlan):
         self._on_fibres: set[int] = set()
         self._lifts: dict[int, CoreLift] = {}
         self._in_fractions: Indices = np.zeros(0, np.int64)  # their outputs
-
-    @classmethod
-    def if_hopeful(cls, profiles: Profiles, sampling: Sampling, probes: int) -> FibrePlan | None:
-        """The plan, unless the survey speaks against it. ``probes`` is the sparse plan's bound."""
-        if not profiles.has_lines or probes < _LEAST_TERMS or sampling.field.confirmations > 1:
-            return None
-        bounds = profiles.term_bounds()[:, TOP]
-        hardest = int(bounds.argmax())
-        first = first_plane(profiles.factors[hardest])
-        hopeful = (
-            np.count_nonzero(profiles.degrees[hardest, TOP]) > len(first or ())
-            and profiles.highest.max() <= _HIGHEST_DEGREE
-            and profiles.likely_terms(hardest, TOP, bounds[hardest]) > _TOO_LARGE * bounds[hardest]
-            and sampling.line().defined.mean() > _MOSTLY_DEFINED
-        )
-        return cls(profiles, first) if first and hopeful else None
 
     def admit(self, rows: Indices) -> Indices:
         if not self.undecided:
@@ -93,7 +95,7 @@ class FibrePlan(SparsePlan):
             hard = profiles.hardest(rows)
             sizes = np.array(list(map(self.supports(hard).size, range(0, 2 * len(hard), 2))), float)
             best = np.argsort(-sizes, kind="stable")[:_PILOTS]
-            planes = Planes(profiles, hard[best], self.supports(hard[best]), sampling)
+            planes = self._planes(hard[best], self.supports(hard[best]), sampling)
             choice = yield from choose_variable(
                 planes, sizes[best].tolist(), self._first, self._variables(), sampling.field
             )
@@ -107,7 +109,7 @@ class FibrePlan(SparsePlan):
         if not (self._looked and self._is_large(rows).all()):
             return (yield from super().first_images(rows, sampling))
         supports = self.supports(rows)
-        planes = Planes(self.profiles, rows, supports, sampling)
+        planes = self._planes(rows, supports, sampling)
         if self.apart is None:
             yield from planes.probe([self._first])
             start = (len(self._first), planes.skeleton(self._first)) if planes.sound.all() else None

@@ -51,8 +51,14 @@ class Planes:
     """
 
     def __init__(
-        self, profiles: Profiles, rows: Indices, supports: BoundedSupports, sampling: Sampling
+        self,
+        profiles: Profiles,
+        rows: Indices,
+        supports: BoundedSupports,
+        sampling: Sampling,
+        thorough: bool = True,
     ) -> None:
+        self._thorough = thorough
         self._sampling, self._field, self._supports = sampling, sampling.field, supports
         self.outputs, self.degrees = profiles.outputs[rows], profiles.degrees[rows, TOP]
         self.factors = [dict(profiles.factors[row]) for row in rows.tolist()]
@@ -125,7 +131,8 @@ class Planes:
     ) -> tuple[Pieces, dict[int, Univariates]]:
         """Some outputs' partial fractions as pieces, and these along some tracks.
 
-        An output is left out if a piece is too long to be fitted.
+        An output is left out if a piece is too long to be fitted. Unless ``thorough``, so are some
+        of those after it.
         """
         factors, degrees = [self.factors[k] for k in chosen], self.degrees[chosen, variable]
         pieces = Pieces.of_fractions(variable, self.outputs[chosen], factors, degrees)
@@ -139,11 +146,13 @@ class Planes:
         traces = {}
         for track in tracks:
             planes = self[variable, track][chosen]
-            for count in (planes.shape[2] + 4) << np.arange(1, _FITS + 1):
+            counts = (planes.shape[2] + 4) << np.arange(1, _FITS + 1)
+            for count in counts:
                 numbers, solved = bare.numbers(self._sheet(bare, planes, track, int(count)))
                 kept &= (numbers[:, 0] != 0) & (good & solved)[pieces.owner]
                 numbers[~kept] = 1
-                fits = euclid_rows(self._sampling.parameters(count), numbers, self._field)
+                every = self._thorough and bool(count == counts[-1])
+                fits = euclid_rows(self._sampling.parameters(count), numbers, self._field, every)
                 if (fits[1] >= 0).all():
                     break
             good &= solved & np.logical_and.reduceat(fits[1][:, TOP] >= 0, pieces.starts[:-1])
