@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import count
 from typing import NamedTuple
 
@@ -189,10 +189,10 @@ def rules_layout(
     rules: Iterable[tuple[object, Iterable[object]]], origin: Origin | None = None
 ) -> Layout:
     """Rules ``target -> sum of master * output`` between unknowns; the master None is 1."""
-    outputs = count()
+    outputs, basis_of = count(), cache(_basis_of)
 
     def right(masters: Iterable[object]) -> Sum:
-        return Sum(tuple((_basis_of(master), next(outputs)) for master in masters))
+        return Sum(tuple(zip(map(basis_of, masters), outputs, strict=False)))
 
     items = tuple(Rule(str(left), "->", right(masters)) for left, masters in rules)
     return Layout(List(items), origin or Origin())

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -18,6 +19,7 @@ from scalingrec.syntax.origin import Origin
 
 _INTEGERS = "-?[0-9]++(?:, -?[0-9]++)*"
 INDEXED = re.compile(rf"({NAME})\[(?:(.*?), )??({_INTEGERS}|\{{{_INTEGERS}\}})\]")
+_index = lru_cache(1 << 10)(to_integer)
 
 
 class Unknown(NamedTuple):
@@ -40,7 +42,7 @@ class Unknown(NamedTuple):
         name, labels, numbers = indexed.groups()
         if name == WEIGHT and not labels and numbers.isdecimal():
             return cls(text, name, (), to_integer(numbers))
-        indices = tuple(map(to_integer, numbers.strip("{}").split(", ")))
+        indices = tuple(map(_index, numbers.strip("{}").split(", ")))
         return cls(text, f"{name}[{labels}]" if labels else name, indices, None)
 
     def __str__(self) -> str:

@@ -1,6 +1,8 @@
 """Which unknowns are eliminated in favour of which."""
 
 from collections.abc import Iterable, Sequence
+from functools import cache
+from itertools import compress
 from typing import Any
 
 from scalingrec.syntax import Unknown
@@ -20,8 +22,12 @@ def _difficulty(unknown: Unknown) -> tuple[Any, ...]:
     if unknown.weight is not None:
         return 0, unknown.weight
     indices = unknown.indices
-    lines = [position for position, index in enumerate(indices) if index > 0]
-    sector = sum(1 << position for position in lines)
-    dots = sum(indices[position] - 1 for position in lines)
-    numerators = dots + len(lines) - sum(indices)
-    return 1, len(lines), unknown.head, sector, dots, numerators, indices, unknown.text
+    lines = tuple(map((0).__lt__, indices))
+    (n_lines, sector), above = _sector(lines), sum(compress(indices, lines))
+    return 1, n_lines, unknown.head, sector, above, above - sum(indices), indices, unknown.text
+
+
+@cache
+def _sector(lines: tuple[bool, ...]) -> tuple[int, int]:
+    """The number of lines, and the sector's own number."""
+    return sum(lines), sum(line << position for position, line in enumerate(lines))

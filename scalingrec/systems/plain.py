@@ -1,6 +1,6 @@
 """A system solved at one point in plain Python, for the last check of its table."""
 
-from itertools import pairwise
+from itertools import filterfalse, pairwise
 
 import numpy as np
 
@@ -10,8 +10,6 @@ from scalingrec.systems.matrix import Matrix
 from scalingrec.systems.recording import Recording
 
 Row = dict[int, Element]  # the entries that are not zero, by column
-
-_WORKING = -1  # stands for the row that is being reduced
 
 
 def plain_outputs(
@@ -28,8 +26,8 @@ def plain_outputs(
     rows = solve_plainly(matrix._replace(coefficients=places), numbers, queries)
     columns, values = recording.columns.tolist(), []
     for row, (start, end) in zip(rows, pairwise(recording.starts.tolist()), strict=True):
-        values += [row.pop(column, zero) for column in columns[start:end]]
-        if row:
+        values += [row.get(column, zero) for column in columns[start:end]]
+        if row.keys() - columns[start:end]:
             raise ZeroDivisionError
     return values
 
@@ -46,24 +44,25 @@ def solve_plainly(matrix: Matrix, numbers: list[Element], queries: list[int]) ->
     [{1: Fraction(-15, 1)}]
     """
     solved: dict[int, Row] = {}
-    stamps: dict[int, int] = {}  # how many columns were solved when a row was last updated
+    pivots, zero = solved.keys(), 0 * numbers[0] if numbers else 0
 
-    def reduced(row: Row) -> Row:
-        solved[_WORKING], stack = row, [_WORKING]
+    def reduced(whole: Row) -> Row:
+        """In place, and after the rows that are put into it."""
+        stack = [whole]
         while stack:
-            row = solved[stack[-1]]
-            pivots = [column for column in row if column in solved]
-            if stale := [column for column in pivots if stamps.get(column) != len(solved)]:
+            row = stack[-1]
+            parts = {column: solved[column] for column in pivots & row.keys()}
+            if stale := list(filterfalse(pivots.isdisjoint, parts.values())):
                 stack += stale
                 continue
-            for pivot in pivots:
+            for pivot, part in parts.items():
                 factor = row.pop(pivot)
-                for column, entry in solved[pivot].items():
+                for column, entry in part.items():
                     row[column] = row[column] + factor * entry if column in row else factor * entry
-            if pivots or len(stack) == 1:
-                solved[stack[-1]] = {column: entry for column, entry in row.items() if entry != 0}
-            stamps[stack.pop()] = len(solved)
-        return solved[_WORKING]
+            if zero in stack.pop().values():
+                for column in [column for column, entry in row.items() if entry == zero]:
+                    del row[column]
+        return whole
 
     columns, entries = matrix.columns.tolist(), [numbers[k] for k in matrix.coefficients.tolist()]
     for start, end in pairwise(matrix.starts.tolist()):
@@ -71,4 +70,4 @@ def solve_plainly(matrix: Matrix, numbers: list[Element], queries: list[int]) ->
             highest = max(row)
             factor = -1 / row.pop(highest)
             solved[highest] = {column: factor * entry for column, entry in row.items()}
-    return [reduced({query: 1}) for query in queries]
+    return [reduced(solved[query]) if query in solved else {query: 1} for query in queries]

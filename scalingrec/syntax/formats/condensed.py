@@ -7,7 +7,6 @@ plain terms and lines of comment is read whole, as any other is.
 
 import re
 from codecs import BOM_UTF8
-from itertools import count
 from typing import Any
 
 import numpy as np
@@ -16,7 +15,6 @@ from numpy.typing import NDArray
 from scalingrec.syntax.formats.kira import has_kira_suffix, starts_with_term
 from scalingrec.syntax.source import Bounded, FileName, Source, chunks, label
 
-_SIDES = re.compile(rb"(?m)^(?=.)([^*\n]*)(.*)")
 _PLAIN = re.compile(
     rb"[ \t]*(?:[0-9]+|[A-Za-z]\w*(?:\[[-0-9, ]+\]|\([-0-9, ]+\)))[ \t]*"
     rb"(?:\*(?!.*(?:\(\*|\*\)))[-+*/^()\[\], \t\w]+)?"
@@ -46,9 +44,11 @@ class Condensed(Source):
 
 class _Scanner:
     def __init__(self, name: str) -> None:
+        from scalingrec.syntax.formats.repeats import Repeats  # which imports numba
+
         self.kept: list[bytes] = []
         self.arrays: list[list[NDArray[Any]]] = [[] for _ in range(6)]
-        self._firsts: list[dict[bytes, int]] = [{}, {}]  # the first term with each left or right
+        self._lefts, self._rights = Repeats(), Repeats()  # of each term's first star
         self._name, self._rest, self._n_lines, self._n_terms = name, b"", 0, 0
 
     def feed(self, chunk: bytes) -> bool:
@@ -67,31 +67,35 @@ class _Scanner:
             if _COMMENT_BETWEEN_TERMS.search(piece):
                 return False
             piece = _COMMENT.sub(b"", piece)
-        ends = np.flatnonzero(np.frombuffer(piece, np.uint8) == ord("\n"))
-        numbers = np.flatnonzero(np.diff(ends, prepend=-1) > 1) + self._n_lines + 1
-        self._n_lines += len(ends)
-        if not (terms := _SIDES.findall(piece)):
+        characters = np.frombuffer(piece, np.uint8)
+        breaks = np.flatnonzero(characters == ord("\n"))
+        sizes = np.diff(breaks, prepend=-1) - 1
+        filled = np.flatnonzero(sizes)
+        numbers, ends = filled + self._n_lines + 1, breaks[filled]
+        starts = ends - sizes[filled]
+        self._n_lines += len(breaks)
+        if not len(filled):
             return True
         if not (self._n_terms or has_kira_suffix(self._name)) and not starts_with_term(
-            b"".join(terms[0]).decode("latin-1")
+            piece[starts[0] : ends[0]].decode("latin-1")
         ):
             return False
-        left, right = (
-            np.fromiter(map(first.setdefault, side, count(self._n_terms)), np.uint32, len(terms))
-            for first, side in zip(self._firsts, zip(*terms, strict=True), strict=True)
-        )
-        new = np.flatnonzero(np.maximum(left, right) == self._n_terms + np.arange(len(terms)))
-        lines = [b"".join(terms[k]) for k in new.tolist()]
+        stars = np.append(np.flatnonzero(characters == ord("*")), len(piece))
+        stars = np.minimum(stars[stars.searchsorted(starts)], ends)
+        left = self._lefts.firsts(piece, starts, stars)
+        right = self._rights.firsts(piece, stars, ends)
+        new = np.flatnonzero(np.maximum(left, right) == self._n_terms + np.arange(len(filled)))
+        lines = [piece[a:b] for a, b in zip(starts[new].tolist(), ends[new].tolist(), strict=True)]
         if not all(map(_PLAIN.fullmatch, lines)):
             return False
         self.kept += [b"\n\n".join(lines)] if lines else []
         begins = np.flatnonzero(np.diff(numbers, prepend=-1) > 1)
-        lengths = np.diff(begins, append=len(terms))
+        lengths = np.diff(begins, append=len(filled))
         found: list[NDArray[Any]]
         found = [new + self._n_terms, numbers[new], lengths, numbers[begins], left, right]
         for arrays, array in zip(self.arrays, found, strict=True):
             arrays.append(array)
-        self._n_terms += len(terms)
+        self._n_terms += len(filled)
         return True
 
 

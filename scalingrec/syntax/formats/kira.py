@@ -18,6 +18,7 @@ WEIGHT = "weight"  # The head that an integer weight has in every other format.
 
 INTEGRAL = rf"[0-9]++|{NAME}(?:\s*+\[[^\[\]*\n]*+\]|\([-0-9, ]++\))"
 _TERM = rf"[ \t]*+(?:{INTEGRAL})[ \t]*+\*[ \t]*+(\([^{{}};=\n]*\))[ \t]*+"
+_SIGNED = re.compile(rf"(?:[-+]\s*)?({INTEGRAL})")
 _SAMPLE_LINES = 200
 
 KiraEquation = list[tuple[str, int]]  # integrals, and the nodes of their coefficients
@@ -109,8 +110,8 @@ def _is_open_sum(text: str) -> bool:
 
 
 def _integral(text: str, source: Source, offset: int) -> str:
-    word = re.sub(r"\A[-+]\s*", "", text.strip())
-    if re.fullmatch(INTEGRAL, word):
+    if signed := _SIGNED.fullmatch(text.strip()):
+        word = signed[1]
         with suppress(Malformed):
             return f"{WEIGHT}[{word.lstrip('0') or 0}]" if word.isdecimal() else normal_form(word)
     raise source.error(offset, "expected a term such as T[1,0]*(d-4) or 17*(d-4)")
