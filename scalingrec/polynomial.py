@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import chain, islice, pairwise
+from math import prod
 from typing import Any
 
 import flint
@@ -38,6 +39,18 @@ def exponents_of(polynomial: FlintPolynomial) -> NDArray[np.int64]:
 def from_arrays(ring: Any, exponents: NDArray[np.int64], coefficients: Integers) -> FlintPolynomial:
     monomials = zip(*exponents.T.tolist(), strict=True) if exponents.size else [()] * len(exponents)
     return ring.from_dict(dict(zip(monomials, coefficients.tolist(), strict=True)))
+
+
+def highest_first(starts: NDArray[Any], exponents: NDArray[Any]) -> NDArray[Any]:
+    """The lexical order within each polynomial. One key sorts several times faster than many."""
+    keys = [np.arange(len(starts) - 1).repeat(np.diff(starts)), *-exponents.T]
+    radices = [len(starts), *(exponents.max(axis=0, initial=0) + 1).tolist()]
+    if prod(radices) >> 63:
+        return np.lexsort(keys[::-1])
+    packed = keys[0]
+    for key, radix in zip(keys[1:], radices[1:], strict=True):
+        packed = packed * radix + key
+    return packed.argsort()
 
 
 class Polynomial:

@@ -28,8 +28,8 @@ class Setback(Exception):
 class Field:
     """The integers modulo an odd prime below 2^64, and the cores that may work on them."""
 
-    def __init__(self, prime: int, threads: int = 1, processes: int = 1) -> None:
-        self.prime, self.threads, self.processes = prime, threads, processes
+    def __init__(self, prime: int, threads: int = 1) -> None:
+        self.prime, self.threads = prime, threads
         self.m = modulus(prime)
         # One value that a guess predicts confirms it, unless the prime is small.
         self.confirmations = ceil(_CONFIRMING_BITS / log2(prime))

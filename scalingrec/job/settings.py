@@ -148,7 +148,6 @@ class Settings:
             max_probes=self.max_probes,
             max_primes=self.max_primes,
             threads=self.cores,
-            processes=self.processes,
         )
 
 

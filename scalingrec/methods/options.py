@@ -38,7 +38,6 @@ class Options:
     max_probes: int | None = None
     max_primes: int = 1000
     threads: int = 1  # for kernels
-    processes: int = 1  # for long work in Python or FLINT
     revision: int = REVISION
     names: tuple[str, ...] = ()  # of the variables, for messages
 

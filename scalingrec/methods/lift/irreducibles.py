@@ -4,20 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
-from math import prod
 
 import numpy as np
 
 from scalingrec.factoring import HIGHEST_FACTORED, pieces
 from scalingrec.field.division import Divisors, is_small
 from scalingrec.field.irreducible import surely_irreducible
-from scalingrec.field.prime_field import Field, Indices
+from scalingrec.field.prime_field import Field
 from scalingrec.field.primes import descending_primes
 from scalingrec.field.ragged import owners, starts_of
 from scalingrec.function import Factored
 from scalingrec.methods.factor import Factor
 from scalingrec.methods.factors.splitting import split
-from scalingrec.polynomial import Polynomial
+from scalingrec.polynomial import Polynomial, highest_first
 
 _LEAST_WORK = 500  # exponents in all; a smaller job is not worth loading the kernels for
 _MOST_DIVISORS = 64  # each is tried on every polynomial that is not shown to be irreducible
@@ -108,7 +107,7 @@ def _primitive_parts(factors: Sequence[Factor]) -> tuple[list[int], list[Polynom
     """Each as a number, times a primitive polynomial that leads with a positive coefficient."""
     starts = starts_of(np.array([len(factor.coefficients) for factor in factors]))
     exponents = np.concatenate([factor.exponents for factor in factors])
-    order, owner = _highest_first(starts, exponents), owners(starts)
+    order, owner = highest_first(starts, exponents), owners(starts)
     coefficients = np.concatenate([factor.coefficients for factor in factors])[order]
     if coefficients.min() == -(1 << 63):  # a word cannot hold its negative
         coefficients = coefficients.astype(object)
@@ -116,18 +115,6 @@ def _primitive_parts(factors: Sequence[Factor]) -> tuple[list[int], list[Polynom
     numbers[coefficients[starts[:-1]] < 0] *= -1
     coefficients //= numbers[owner]
     return numbers.tolist(), Polynomial.many(starts, exponents[order], coefficients)
-
-
-def _highest_first(starts: Indices, exponents: Indices) -> Indices:
-    """The lexical order within each polynomial. One key sorts several times faster than many."""
-    keys = [owners(starts), *-exponents.T]
-    radices = [len(starts), *(exponents.max(axis=0) + 1).tolist()]
-    if prod(radices) >> 63:
-        return np.lexsort(keys[::-1])
-    packed = keys[0]
-    for key, radix in zip(keys[1:], radices[1:], strict=True):
-        packed = packed * radix + key
-    return packed.argsort()
 
 
 def _by_flint(polynomial: Polynomial) -> list[tuple[Polynomial, int]]:

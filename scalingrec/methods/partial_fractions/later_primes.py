@@ -19,8 +19,8 @@ from scalingrec.methods.factor import Factor
 from scalingrec.methods.factors.splitting import multiplied
 from scalingrec.methods.image import Image
 from scalingrec.methods.lift.residues import Lift
-from scalingrec.methods.partial_fractions.pieces import Pieces, Unknowns, poles_in
-from scalingrec.methods.partial_fractions.summation import Summation
+from scalingrec.methods.partial_fractions.pieces import Pieces, Unknowns
+from scalingrec.methods.partial_fractions.summation import added_up
 from scalingrec.methods.probing.sampling import LIFT, Sampling
 from scalingrec.methods.probing.sheet import probe_sheets
 from scalingrec.methods.probing.track import Task
@@ -56,8 +56,9 @@ class CoreLift:
         found = yield from _cores(
             pieces, self.cores._replace(coefficients=guess), certain, sampling
         )
-        poles = poles_in(self.factors, pieces.variable)
-        top = Summation(sampling.n_variables, field).numerator(pieces, found, poles)
+        [top] = added_up(pieces, found, [self.factors], field)
+        if top is None:
+            raise Setback("the partial fractions added up to other denominators")
         for own, part in zip(
             self._lifts, np.split(found.coefficients, found.starts[1:-1]), strict=True
         ):

@@ -3,21 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from scalingrec.field.prime_field import Indices, Mask, Setback, Vector
+from scalingrec.field.prime_field import Indices, Mask, Vector
 from scalingrec.field.terms import Batch, Terms
 from scalingrec.field.univariates import Univariates
-from scalingrec.forks import in_processes
 from scalingrec.methods.partial_fractions.cores import interpolate_cores
 from scalingrec.methods.partial_fractions.later_primes import CoreLift
 from scalingrec.methods.partial_fractions.letters import divide_out_letters
-from scalingrec.methods.partial_fractions.pieces import Pieces, poles_in
+from scalingrec.methods.partial_fractions.pieces import Pieces
 from scalingrec.methods.partial_fractions.planes import Planes, profiles_of
-from scalingrec.methods.partial_fractions.summation import Summation, joined
+from scalingrec.methods.partial_fractions.summation import added_up, joined
 from scalingrec.methods.probing.sampling import Sampling
 from scalingrec.methods.probing.track import Task, together
 from scalingrec.methods.survey.profiles import BOTTOM, LINE, TOP, Profiles
@@ -26,7 +24,6 @@ from scalingrec.methods.survey.support import BoundedSupports, Weights
 # Adding up pieces takes time. So an output keeps the powers of the variable if it then has less
 # than this share of the terms of the hardest one, whose fibres serve it too.
 RIVAL = 0.7
-_SUMMING = 10  # microseconds for each term of a core
 
 
 @dataclass(frozen=True)
@@ -112,25 +109,14 @@ class Numerators:
     def _in_fractions(self, surveyed: _Surveyed) -> Task[None]:
         cores, sound = yield from self._cores(surveyed)
         field, pieces = self._sampling.field, surveyed.pieces
-        summation = Summation(self._sampling.n_variables, field)
         known = dict(zip(self._planes.outputs.tolist(), self._planes.factors, strict=True))
-        lifts = {}
-        for k in sound.nonzero()[0].tolist():
-            output, own = int(pieces.outputs[k]), np.arange(*pieces.starts[k : k + 2])
-            lifts[output] = CoreLift(pieces.one(k), cores.take(own), known[output], field.prime)
-
-        def added(lift: CoreLift) -> Terms | None:
-            with suppress(Setback):
-                poles = poles_in(lift.factors, self._variable)
-                return summation.numerator(lift.pieces, lift.cores, poles)
-            return None
-
-        def cost(lift: CoreLift) -> int:
-            return _SUMMING * len(lift.cores.coefficients)
-
-        sums = in_processes(added, list(lifts.values()), cost, field.processes)
-        for (output, lift), numerator in zip(lifts.items(), sums, strict=True):
+        kept = sound[pieces.owner]
+        pieces, cores = pieces.only(kept), cores.take(kept.nonzero()[0])
+        outputs = pieces.outputs.tolist()
+        sums = added_up(pieces, cores, [known[o] for o in outputs], field) if outputs else []
+        for k, (output, numerator) in enumerate(zip(outputs, sums, strict=True)):
             if numerator:
                 self.found[output] = numerator
-                if all(factor.is_short(field) for factor in lift.factors):
-                    self.lifts[output] = lift
+                if all(factor.is_short(field) for factor in known[output]):
+                    own = cores.take(np.arange(*pieces.starts[k : k + 2]))
+                    self.lifts[output] = CoreLift(pieces.one(k), own, known[output], field.prime)

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from functools import cache
-from math import prod
+from collections.abc import Mapping, Sequence
+from itertools import chain
 
-from scalingrec.field.prime_field import Field, Setback
-from scalingrec.field.ragged import owners
+import numpy as np
+
+from scalingrec.field.merging import Summands
+from scalingrec.field.prime_field import Field, Indices
+from scalingrec.field.ragged import counts_in, owners, starts_of
 from scalingrec.field.terms import Batch, Terms
+from scalingrec.field.threads import in_threads
 from scalingrec.methods.factor import Factor
-from scalingrec.methods.partial_fractions.pieces import POWER, Pieces
-from scalingrec.poles import Alphabet, FieldPolynomial, Over
-from scalingrec.polynomial import from_arrays
+from scalingrec.methods.partial_fractions.pieces import POLE, POWER, Pieces, poles_in
 
 
 def joined(pieces: Pieces, cores: Batch) -> Batch:
@@ -22,61 +23,63 @@ def joined(pieces: Pieces, cores: Batch) -> Batch:
     return Batch(cores.starts[pieces.starts], exponents, cores.coefficients)
 
 
-class Summation:
-    """Adds up partial fractions modulo one prime.
+def added_up(
+    pieces: Pieces, cores: Batch, factors: Sequence[Mapping[Factor, int]], field: Field
+) -> list[Terms | None]:
+    """Each output's numerator over its known ``factors``. None if its pieces have other poles.
 
-    The gains' denominators are where two poles meet, so they cancel as these are added. They are
-    divided out at once, which keeps each partial sum smaller than the whole.
+    The gains' denominators are where two poles meet, so they cancel as the poles are added.
     """
+    one = Factor(*Terms.constant(1, cores.exponents.shape[1]), exact=True)  # there may be no other
+    listed = sorted(dict.fromkeys(chain([one], pieces.poles, *pieces.gains)), key=_n_terms)
+    letters = _nonzero(Batch.of([letter.modulo(field) for letter in listed]))
+    degrees = np.zeros(len(listed), np.int64)
+    np.maximum.at(degrees, owners(letters.starts), letters.exponents.sum(axis=1))
+    shortened = degrees < [letter.total_degree for letter in listed]  # by the prime
+    numbers = {letter: k for k, letter in enumerate(listed)}
+    poles = [poles_in(own, pieces.variable) for own in factors]
+    tasks = [_powers(pieces, k, own, numbers) for k, own in enumerate(poles)]
+    tops = _nonzero(cores._replace(exponents=joined(pieces, cores).exponents))
+    gained = max(
+        np.ptp([*powers, common], axis=0) @ degrees[used] for used, powers, common in tasks
+    )
+    summands = Summands(tops, letters, int(tops.exponents.max(initial=0) + gained), field)
+    fresh = np.diff(pieces.shapes[:, POLE], prepend=-1, append=-1) != 0
+    fresh[pieces.starts] = True
 
-    def __init__(self, n_variables: int, field: Field) -> None:
-        self._alphabet, self._field = Alphabet(n_variables, field.prime), field
-        self._letter = cache(self._as_letter)
+    def added(k: int) -> Terms | None:
+        (used, _, common), (first, last) = tasks[k], pieces.starts[k : k + 2]
+        if np.count_nonzero(common) < len(poles[k]) or shortened[used].any():
+            return None
+        return summands.sum(first + fresh[first : last + 1].nonzero()[0], *tasks[k])
 
-    def numerator(self, pieces: Pieces, cores: Batch, poles: dict[Factor, int]) -> Terms:
-        """Of a single output, over the powers of its poles."""
-        alphabet, v = self._alphabet, self._alphabet.ring.gen(pieces.variable)
-        by_pole: dict[int, dict[int, list[Over]]] = {}
-        for p in range(len(pieces)):
-            power, pole, order = pieces.shapes[p].tolist()
-            top, below = from_arrays(alphabet.ring, *cores.one(p)) * v**power, Counter[int]()
-            for factor, times in pieces.gains[p].items():
-                number, polynomial = self._letter(factor)
-                if times > 0:
-                    top *= polynomial**times
-                else:
-                    top, below[number] = top / polynomial.leading_coefficient() ** -times, -times
-            by_pole.setdefault(pole, {}).setdefault(order, []).append(Over(top, below))
-        sums = []
-        for pole, orders in by_pole.items():
-            q = self._letter(pieces.poles[pole - 1])[1] if pole else v**0
-            highest = poles[pieces.poles[pole - 1]] if pole else 0
-            total = Over(0 * v, Counter())
-            for order in range(highest + 1):
-                total = total._replace(top=total.top * q)
-                for term in orders.get(order, ()):
-                    total = alphabet.sum(total, term)
-            sums.append((total, [q] * highest))
-        sums.sort(key=lambda pair: (not pair[1], -sum(pair[0].below.values())))
-        absent = poles.keys() - {pieces.poles[pole - 1] for pole in by_pole if pole}
-        total, denominator = sums[0]
-        for term, own in sums[1:]:
-            # Only a letter that both have to the same power can cancel.
-            same = Counter(dict(total.below.items() & term.below.items()))
-            top, below = alphabet.sum(_times(total, own), _times(term, denominator))
-            top, left = alphabet.cancelled(top, same)
-            total, denominator = Over(top, below - same + left), denominator + own
-        total = alphabet.cancelled(*total)
-        if total.below or absent or total.top.is_zero():
-            raise Setback("the partial fractions added up to other denominators")
-        return Terms.of(total.top)
-
-    def _as_letter(self, factor: Factor) -> tuple[int, FieldPolynomial]:
-        polynomial = factor.modulo(self._field).to_flint(self._field)
-        if polynomial.total_degree() < factor.total_degree:
-            raise Setback("the prime divides a factor's coefficients")
-        return self._alphabet.number(polynomial), polynomial
+    return in_threads(added, range(len(factors)), field.threads)
 
 
-def _times(term: Over, factors: list[FieldPolynomial]) -> Over:
-    return Over(prod(factors, start=term.top), term.below)
+def _powers(
+    pieces: Pieces, k: int, poles: Mapping[Factor, int], numbers: Mapping[Factor, int]
+) -> tuple[Indices, Indices, Indices]:
+    """An output's letters, each piece's powers of them, and those of the whole."""
+    span = slice(*pieces.starts[k : k + 2].tolist())
+    own = [
+        {**gains, pieces.poles[pole - 1]: -order} if pole else gains
+        for gains, (_, pole, order) in zip(
+            pieces.gains[span], pieces.shapes[span].tolist(), strict=True
+        )
+    ]
+    used = sorted(set(chain(*own)), key=numbers.__getitem__)
+    return (
+        np.array([numbers[letter] for letter in used], np.int64),
+        np.array([[gains.get(letter, 0) for letter in used] for gains in own], np.int64),
+        np.array([-poles.get(letter, 0) for letter in used], np.int64),
+    )
+
+
+def _n_terms(factor: Factor) -> int:
+    return len(factor.coefficients)
+
+
+def _nonzero(batch: Batch) -> Batch:
+    kept = batch.coefficients != 0
+    starts = starts_of(counts_in(kept, batch.starts))
+    return Batch(starts, batch.exponents[kept], batch.coefficients[kept])

@@ -95,7 +95,7 @@ class PrimeSequence:
 
     def _fresh(self, purpose: str, at_random: bool) -> Field:
         if self._options.modulus:
-            return Field(self._options.modulus, self._options.threads, self._options.processes)
+            return Field(self._options.modulus, self._options.threads)
         random, bits = Random(f"{self._name} {purpose}"), self._options.prime_bits
         while True:
             if self._options.primes:
@@ -104,7 +104,7 @@ class PrimeSequence:
                 prime = random_prime(bits, random) if at_random else next(self._descending)
             if prime not in self._taken:
                 self._taken.add(prime)
-                return Field(prime, self._options.threads, self._options.processes)
+                return Field(prime, self._options.threads)
 
     def _listed(self, random: Random | None) -> int:
         """Primes that were added to the list come last, so that a job's choices stay the same."""
