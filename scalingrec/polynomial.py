@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from itertools import chain, islice, pairwise
+from itertools import chain, pairwise, starmap
 from math import prod
 from typing import Any
 
 import flint
 import numpy as np
 from numpy.typing import NDArray
+
+from scalingrec.field.ragged import owners, ranges
 
 FlintPolynomial = Any  # flint.fmpz_mpoly or flint.nmod_mpoly
 Integers = NDArray[Any]  # machine words if all fit one, and else Python's own integers
@@ -43,14 +45,14 @@ def from_arrays(ring: Any, exponents: NDArray[np.int64], coefficients: Integers)
 
 def highest_first(starts: NDArray[Any], exponents: NDArray[Any]) -> NDArray[Any]:
     """The lexical order within each polynomial. One key sorts several times faster than many."""
-    keys = [np.arange(len(starts) - 1).repeat(np.diff(starts)), *-exponents.T]
-    radices = [len(starts), *(exponents.max(axis=0, initial=0) + 1).tolist()]
+    keys = [owners(starts), *-exponents.T]
+    radices = [len(starts), *(int(column.max(initial=0)) + 1 for column in exponents.T)]
     if prod(radices) >> 63:
         return np.lexsort(keys[::-1])
     packed = keys[0]
     for key, radix in zip(keys[1:], radices[1:], strict=True):
         packed = packed * radix + key
-    return packed.argsort()
+    return packed.argsort(kind="stable")  # quick on the runs that are in order already
 
 
 class Polynomial:
@@ -74,7 +76,7 @@ class Polynomial:
             int(exponents.sum(axis=1).max(initial=0)),
             _listed(exponents[:_LISTED], coefficients[:_LISTED]),
         )
-        self._hash = hash(head)
+        self._head, self._hash = head, hash((head, sum(head)))  # -1 and -2 have one hash
         # Short ones of low degree come first, and terms are read only to break a tie.
         ties = head if len(coefficients) <= _LISTED else self
         self.place = len(coefficients), self.total_degree, ties
@@ -85,13 +87,15 @@ class Polynomial:
     ) -> list[Polynomial]:
         """From the terms of several, none of them zero, which lie end to end."""
         begins, lengths = starts[:-1], np.diff(starts)
-        degrees = np.maximum.reduceat(exponents.sum(axis=1), begins).tolist()
-        first = np.arange(len(coefficients)) < (begins + _LISTED).repeat(lengths)
-        listed = iter(_listed(exponents[first], coefficients[first]))
-        sizes = (np.minimum(lengths, _LISTED) * (exponents.shape[1] + 1)).tolist()
+        degrees = np.maximum.reduceat(
+            exponents @ np.ones(exponents.shape[1], np.int64), begins
+        ).tolist()
+        bounds, first = ranges(begins, begins + np.minimum(lengths, _LISTED))
+        listed = _listed(exponents.take(first, axis=0), coefficients[first])
+        heads = starmap(slice, pairwise((bounds * (exponents.shape[1] + 1)).tolist()))
         return [
-            cls(exponents[a:b], coefficients[a:b], (degree, tuple(islice(listed, size))))
-            for (a, b), degree, size in zip(pairwise(starts.tolist()), degrees, sizes, strict=True)
+            cls(exponents[a:b], coefficients[a:b], (degree, listed[head]))
+            for (a, b), degree, head in zip(pairwise(starts.tolist()), degrees, heads, strict=True)
         ]
 
     @classmethod
@@ -128,10 +132,13 @@ class Polynomial:
     def __eq__(self, other: object) -> bool:
         return self is other or (
             isinstance(other, Polynomial)
-            and self._hash == other._hash
-            and np.array_equal(self.exponents, other.exponents)
-            and np.array_equal(self.coefficients, other.coefficients)
+            and (self._head, self.exponents.shape) == (other._head, other.exponents.shape)
+            and (len(self) <= _LISTED or self._has_terms_of(other))
         )
+
+    def _has_terms_of(self, other: Polynomial) -> bool:
+        same = np.array_equal(self.exponents, other.exponents)
+        return same and np.array_equal(self.coefficients, other.coefficients)
 
     def __lt__(self, other: Polynomial) -> bool:
         return _listed(self.exponents, self.coefficients) < _listed(

@@ -81,7 +81,7 @@ class Batch(NamedTuple):
 
     def take(self, chosen: Indices) -> Batch:
         starts, terms = ranges(self.starts[chosen], self.starts[chosen + 1])
-        return Batch(starts, self.exponents[terms], self.coefficients[terms])
+        return Batch(starts, self.exponents.take(terms, axis=0), self.coefficients[terms])
 
     def at(self, points: Vector, field: Field) -> Vector:
         """The values, by polynomial and point."""

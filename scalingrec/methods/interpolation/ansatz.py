@@ -9,9 +9,9 @@ import numpy as np
 
 from scalingrec.field.prime_field import Indices, Mask, Setback, Vector
 from scalingrec.field.ragged import counts_in, owners, starts_of
+from scalingrec.field.shares import deduce, spread
 from scalingrec.field.sums import sums_on_row
-from scalingrec.field.terms import monomials
-from scalingrec.field.vectors import divide, multiply, weighted_rows
+from scalingrec.field.vectors import divide, multiply, powers, weighted_rows
 from scalingrec.methods.probing.sampling import Sampling
 from scalingrec.methods.probing.track import Failure
 from scalingrec.methods.survey.support import Supports
@@ -66,7 +66,8 @@ class Ansatz:
         self.powers, self.n_powers, on_slice = supports.powers(variable)
         self.steps = self._powers_of(sampling.step)
         self.rest = skeleton.values.copy()
-        self.unknown: Mask = np.arange(self.powers.shape[1]) < self.n_powers[owner, None]
+        self.unknown: Mask = np.arange(self.powers.shape[1]) < self.n_powers[:, None]
+        self.unknown = self.unknown.take(owner, axis=0)
         self.shares: Vector = np.zeros(self.unknown.shape, np.uint64)
         supports.restrict(self.unknown, skeleton.exponents, owner, self.powers, variable, remaining)
         if on_slice is not None:
@@ -90,17 +91,16 @@ class Ansatz:
 
     def grown(self) -> Skeleton:
         """The skeleton with the new variable in it."""
-        terms, places = np.nonzero(self.shares)
-        owner, exponents = self.owner[terms], self.skeleton.exponents[terms]
-        exponents[:, self._variable] = self.powers[owner, places]
-        gains = self._powers_of(self._ratio)[owner, places]
-        starts = starts_of(np.bincount(owner, minlength=len(self.powers)))
-        nodes = multiply(self.skeleton.nodes[terms], gains, self.field.m)
-        return Skeleton(starts, exponents, self.shares[terms, places], nodes)
+        old, starts = self.skeleton, starts_of(self.counts(self.shares != 0))
+        exponents = np.empty((starts[-1], old.exponents.shape[1]), np.int64)
+        new = Skeleton(starts, exponents, *(np.empty(starts[-1], np.uint64) for _ in range(2)))
+        given = old.starts, old.exponents, old.nodes, self.shares, self._variable, self.powers
+        costs = np.diff(old.starts) * 2 * self.powers.shape[1]
+        self.field.share(spread, costs, *given, self._powers_of(self._ratio), *new, self.field.m)
+        return new
 
     def _powers_of(self, base: int) -> Vector:
-        found = monomials(self.powers.reshape(-1, 1), np.array([base], np.uint64), self.field.m)
-        return found.reshape(self.powers.shape)
+        return powers(base, int(self.powers.max()) + 1, self.field.m)[self.powers]
 
     def _copy_slices(self, on_slice: Vector) -> None:
         """A polynomial with a single term so far is its own slice, times a number."""
@@ -111,21 +111,3 @@ class Ansatz:
         numbers = divide(self.rest[terms], totals, m).repeat(width)
         self.shares[terms] = multiply(on_slice.ravel(), numbers, m).reshape(-1, width)
         self.unknown[terms], self.rest[terms] = False, 0
-
-
-def deduce(shares: Vector, unknown: Mask, rest: Vector) -> Mask:
-    """Fill in the shares that need no probe, and mark the terms that have too few of them.
-
-    A term with no value left has no more shares, and a last unknown share takes the rest.
-
-    >>> shares, rest = np.zeros((3, 2), "u8"), np.array([5, 6, 7], "u8")
-    >>> unknown = np.array([[False, True], [True, True], [False, False]])
-    >>> deduce(shares, unknown, rest).tolist(), shares[0].tolist(), unknown.any(axis=1).tolist()
-    ([False, False, True], [0, 5], [False, True, False])
-    """
-    unknown[rest == 0] = False
-    counts = unknown.sum(axis=1)
-    last = np.flatnonzero(counts == 1)
-    shares[last, unknown[last].argmax(axis=1)] = rest[last]
-    unknown[last], rest[last] = False, 0
-    return (counts == 0) & (rest != 0)

@@ -17,9 +17,10 @@ import numpy as np
 from scalingrec.field.columns import solve_columns
 from scalingrec.field.prime_field import Indices, Mask, Setback, Vector
 from scalingrec.field.recurrence import recurrence, roots_among
+from scalingrec.field.shares import deduce
 from scalingrec.field.vandermonde import Vandermonde, power_sums
 from scalingrec.field.vectors import powers, progression
-from scalingrec.methods.interpolation.ansatz import MISFIT, Ansatz, deduce
+from scalingrec.methods.interpolation.ansatz import MISFIT, Ansatz
 from scalingrec.methods.probing.quotients import Quotient
 from scalingrec.methods.probing.track import Task, Track, further
 

@@ -114,7 +114,7 @@ def _primitive_parts(factors: Sequence[Factor]) -> tuple[list[int], list[Polynom
     numbers = abs(np.gcd.reduceat(coefficients, starts[:-1]))
     numbers[coefficients[starts[:-1]] < 0] *= -1
     coefficients //= numbers[owner]
-    return numbers.tolist(), Polynomial.many(starts, exponents[order], coefficients)
+    return numbers.tolist(), Polynomial.many(starts, exponents.take(order, axis=0), coefficients)
 
 
 def _by_flint(polynomial: Polynomial) -> list[tuple[Polynomial, int]]:

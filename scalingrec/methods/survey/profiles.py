@@ -90,11 +90,12 @@ class Profiles:
         counts[gapped] = self.fractions.at(rows).at(gapped, slice(LINE)).summary(self.field).n_terms
         with np.errstate(over="ignore"):
             box = counts.prod(axis=2, dtype=float)
-        sizes = (
-            self.total_degrees()[rows].ravel().tolist(),
-            (self.degrees[rows] > 0).sum(axis=2).ravel().tolist(),
+        totals, present = self.total_degrees()[rows], (self.degrees[rows] > 0).sum(axis=2)
+        kinds, places = np.unique(
+            totals * (radix := counts.shape[2] + 1) + present, return_inverse=True
         )
-        return np.minimum(box, np.reshape(list(map(_monomials, *sizes)), box.shape))
+        within = np.array([_monomials(*divmod(kind, radix)) for kind in kinds.tolist()])
+        return np.minimum(box, within[places].reshape(box.shape))
 
     def hardest(self, rows: Indices | slice = _ALL) -> Indices:
         """The rows that are likely to have the most terms, the hardest first."""

@@ -17,6 +17,7 @@ import numpy as np
 from scalingrec.field.lattice import short_combinations
 from scalingrec.field.prime_field import Indices, Mask, Setback, Vector
 from scalingrec.field.ragged import counts_in, owners, ranges, starts_of
+from scalingrec.field.shares import keep_within
 from scalingrec.field.univariates import Univariates
 from scalingrec.field.vectors import divide, weighted_rows
 from scalingrec.methods.survey.profiles import LINE, Profiles
@@ -121,12 +122,9 @@ class BoundedSupports:
     ) -> None:
         for weights, holds, low, high in self._bounds:
             least, most = self._reach(weights, remaining)
-            added = np.where(holds[:, None], weights[variable] * powers, 0)
-            so_far = exponents @ np.array(weights) * holds[owner]
-            # Where the bound does not hold, all of these are zero.
-            left = ((high - least) * holds)[owner] - so_far
-            owed = ((low - most) * holds)[owner] - so_far
-            mask &= (added[owner] <= left[:, None]) & (added[owner] >= owed[:, None])
+            bound = np.array(weights), weights[variable] * powers, holds, low - most, high - least
+            costs = np.broadcast_to(2 * mask.shape[1], len(mask))
+            self._field.share(keep_within, costs, mask, exponents, owner, *bound)
 
     def size(self, k: int) -> int:
         """The number of monomials that the tightest of a polynomial's bounds leaves."""
