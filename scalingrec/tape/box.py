@@ -9,12 +9,22 @@ from scalingrec.blackbox.base import Outputs, Replies
 from scalingrec.field.jit import device, kernel, known_answer
 from scalingrec.field.modular import TEST_PRIME, Modulus, inverse, modulus, montgomery, scaled
 from scalingrec.field.threads import in_threads
-from scalingrec.tape.lanes import NARROW, WIDE, dot_full, dot_narrow, dot_wide, radix
+from scalingrec.tape.lanes import (
+    NARROW,
+    SINGLE,
+    WIDE,
+    dot_full,
+    dot_narrow,
+    dot_single,
+    dot_wide,
+    radix,
+)
 from scalingrec.tape.program import ENTER, FIRST_CONSTANT, INVERT, LEAVE, Tape
 
 _BLOCK = 32  # points that go through the tape together; a multiple of every processor's WIDE
 # Work, in terms times points. Less does not pay for a thread; more would keep Ctrl-C waiting.
 _LEAST_WORK, _MOST_WORK = 1 << 20, 1 << 25
+_TILE = 32  # outputs that are copied together, while their registers are in the nearest cache
 _KEPT_TABLES = 16
 
 
@@ -131,6 +141,9 @@ def _replay(
                     dot_full(registers, terms, table, m, (lane, target, start, middle, end))
             else:
                 lane = 0
+                while end == start + 1 and lane + SINGLE <= count:
+                    dot_single(registers, terms, table, m, (lane, target, start, middle, end))
+                    lane += SINGLE
                 while 2 * (count - lane) > WIDE:  # for fewer, single vectors are quicker
                     dot_wide(registers, terms, table, m, (lane, target, start, middle, end))
                     lane += WIDE
@@ -138,9 +151,10 @@ def _replay(
                     dot_narrow(registers, terms, table, m, (lane, target, start, middle, end))
                     lane += NARROW
             start = end
-        for lane in range(count):
-            for output in range(len(outputs)):
-                values[first + lane, output] = registers[np.uint32(outputs[output]), lane]
+        for tile in range(0, len(outputs), _TILE):
+            for lane in range(count):
+                for output in range(tile, min(tile + _TILE, len(outputs))):
+                    values[first + lane, output] = registers[np.uint32(outputs[output]), lane]
 
 
 @device

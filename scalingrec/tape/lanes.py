@@ -3,6 +3,7 @@
 Numba has no vector types and no double words, and this loop needs one or the other.
 """
 
+from itertools import chain
 from typing import Any
 
 from llvmlite import ir
@@ -113,14 +114,18 @@ class Halves(_Lanes):
 
     def reduce(self, total: list[Operand]) -> Operand:
         b, (digit, t1, t2) = self.builder, total
+        p, p1 = self.prime, self._upper(self.prime)
         for following in t1, self._all(0):  # adding q * prime clears one digit
-            q = self._times(digit, self.negated_inverse)
-            carry = b.add(
-                self._upper(digit),
-                self._upper(b.add(self._times(q, self.prime), self._lower(digit))),
-            )
-            digit = b.add(b.add(following, carry), self._times(q, self._upper(self.prime)))
+            q = self._opaque(self._times(digit, self.negated_inverse))
+            carry = self._upper(b.add(self._times(q, p), self._lower(digit)))
+            digit = b.add(b.add(following, b.add(self._upper(digit), carry)), self._times(q, p1))
         return self._below_prime(b.add(t2, self._below_prime(digit)))
+
+    def _opaque(self, x: Operand) -> Operand:
+        """The same value. If LLVM sees that only a product's lower half is used, it forgets that
+        the factors are halves, and spends three multiplications on it.
+        """
+        return self.builder.asm(ir.FunctionType(self.TYPE, [self.TYPE]), "", "=x,0", [x], False)
 
     def _times(self, x: Operand, y: Operand) -> Operand:
         return self.builder.mul(self._lower(x), self._lower(y))
@@ -194,11 +199,15 @@ def _smaller(builder: Any, x: Operand, y: Operand) -> Operand:
 def _write_dot(
     arithmetic: Arithmetic,
     count: int,
+    single: bool,
     arrays: list[Operand],
     width: Operand,
     span: list[Operand],
 ) -> None:
-    """Emit one instruction's loops for ``count`` independent sums, whose latencies overlap."""
+    """Emit one instruction's loops for ``count`` independent sums, whose latencies overlap.
+
+    If ``single``, the instruction must have one term.
+    """
     b = arithmetic.builder
     registers, terms, table = arrays
     lane, target, start, middle, end = span
@@ -214,20 +223,32 @@ def _write_dot(
     def constant(right: Operand) -> list[Operand]:
         return [arithmetic.broadcast(b.load(b.gep(table, [b.not_(right)])))] * count
 
-    totals = [[cgutils.alloca_once_value(b, z) for z in arithmetic.zero()] for _ in range(count)]
+    def added(totals: list[list[Operand]], index: Operand, read_right: Any) -> list[list[Operand]]:
+        term = b.gep(terms, [b.add(index, index)])
+        left, right = (b.sext(b.load(b.gep(term, [_WORD(k)])), _WORD) for k in range(2))
+        return list(map(arithmetic.accumulate, totals, read(left), read_right(right)))
+
+    def finish(totals: list[list[Operand]]) -> None:
+        for result, place in zip(list(map(arithmetic.reduce, totals)), places(target), strict=True):
+            b.store(result, place, align=8)
+
+    zeros = [arithmetic.zero()] * count
+    if single:
+        with b.if_else(b.icmp_signed("<", start, middle)) as branches:
+            for branch, read_right in zip(branches, (constant, read), strict=True):
+                with branch:
+                    finish(added(zeros, start, read_right))
+        return
+    slots = [[cgutils.alloca_once_value(b, zero) for zero in own] for own in zeros]
     for first, stop, read_right in (start, middle, constant), (middle, end, read):
         with cgutils.for_range(b, stop, first) as loop:
-            term = b.gep(terms, [b.add(loop.index, loop.index)])
-            left, right = (b.sext(b.load(b.gep(term, [_WORD(k)])), _WORD) for k in range(2))
-            for total, x, y in zip(totals, read(left), read_right(right), strict=True):
-                digits = arithmetic.accumulate([b.load(slot) for slot in total], x, y)
-                for digit, slot in zip(digits, total, strict=True):
-                    b.store(digit, slot)
-    for total, place in zip(totals, places(target), strict=True):
-        b.store(arithmetic.reduce([b.load(slot) for slot in total]), place, align=8)
+            totals = added([list(map(b.load, own)) for own in slots], loop.index, read_right)
+            for digit, slot in zip(chain(*totals), chain(*slots), strict=True):
+                b.store(digit, slot)
+    finish([list(map(b.load, own)) for own in slots])
 
 
-def _dot(arithmetic: type[Arithmetic], count: int) -> Any:
+def _dot(arithmetic: type[Arithmetic], count: int, single: bool = False) -> Any:
     """``dot(registers, terms, table, m, (lane, target, start, middle, end))`` for kernels."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -239,6 +260,7 @@ def _dot(arithmetic: type[Arithmetic], count: int) -> Any:
         _write_dot(
             arithmetic(builder, prime, inverse),
             count,
+            single,
             [array.data for array in arrays],
             builder.extract_value(arrays[0].shape, 1),
             cgutils.unpack_tuple(builder, arguments[4]),
@@ -262,6 +284,8 @@ def _fastest() -> type[Arithmetic]:
 ARITHMETIC = _fastest()
 NARROW, WIDE = ARITHMETIC.LANES, ARITHMETIC.LANES * ARITHMETIC.TOGETHER
 dot_narrow, dot_wide = _dot(ARITHMETIC, 1), _dot(ARITHMETIC, ARITHMETIC.TOGETHER)
+# A lone product has no loop over terms, and so has registers left for more vectors.
+SINGLE, dot_single = 4 * NARROW, _dot(ARITHMETIC, 4, single=True)
 dot_full = _dot(FullWords, 1)  # one point, modulo a prime that is too large for the others
 
 
