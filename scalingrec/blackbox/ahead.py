@@ -3,14 +3,16 @@
 Only points that the round is sure to have are begun, so the probes and their count stay the same.
 """
 
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections import deque
+from collections.abc import Generator
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache, partial
 
 import numpy as np
 from numpy.typing import NDArray
 
-from scalingrec.blackbox.base import BlackBox, Outputs, Replies, assembled
-from scalingrec.blackbox.prober import Slicer
+from scalingrec.blackbox.base import BlackBox, Outputs, Replies
+from scalingrec.blackbox.prober import IN_PROCESS, Answers, Slicer
 
 
 class _Lot:
@@ -21,6 +23,7 @@ class _Lot:
     ) -> None:
         self._work, self._outputs = partial(work, outputs), outputs
         self._future = helpers.submit(self._work)
+        self._replies: Replies | None = None
 
     def has(self, outputs: Outputs) -> bool:
         """Modulo a small prime, a round for other outputs can have one of its points by chance."""
@@ -28,45 +31,19 @@ class _Lot:
             return self._outputs is None
         return bool(np.isin(outputs, self._outputs).all())
 
-    def take_over(self) -> None:
-        if self._future.cancel():
-            self._future = Future()
-            self._future.set_result(self._work())
+    @property
+    def is_done(self) -> bool:
+        return self._future.done()
 
-    def replies(self, outputs: Outputs) -> Replies:
+    def replies(self, places: list[int], outputs: Outputs) -> Replies:
+        if self._replies is None:
+            self._replies = self._work() if self._future.cancel() else self._future.result()
         if self._outputs is not None:
             assert outputs is not None
             outputs = self._outputs.searchsorted(outputs)
-        return self._future.result().only(outputs)
-
-
-class _Foreseen:
-    """A black box that has some of its replies already."""
-
-    def __init__(self, box: BlackBox) -> None:
-        self._box, self.n_variables = box, box.n_variables
-        self.begun: dict[tuple[int, bytes], tuple[_Lot, int]] = {}
-
-    def evaluate(self, prime: int, points: NDArray[np.uint64], outputs: Outputs = None) -> Replies:
-        if not self.begun:
-            return self._box.evaluate(prime, points, outputs)
-        places: dict[_Lot | None, list[tuple[int, int]]] = {}
-        serves = cache(lambda lot: lot.has(outputs))
-        for row, point in enumerate(points):
-            key = prime, point.tobytes()
-            there = key in self.begun and serves(self.begun[key][0])
-            lot, place = self.begun.pop(key) if there else (None, row)
-            places.setdefault(lot, []).append((row, place))
-        rest = [row for row, _ in places.pop(None, ())]
-        parts = [(rest, self._box.evaluate(prime, points[rest], outputs))] if rest else []
-        lots = list(filter(None, places))
-        for lot in reversed(lots):  # the helpers work from the other end
-            lot.take_over()
-        for lot in lots:
-            rows, own = map(list, zip(*places[lot], strict=True))
-            values, defined, _ = lot.replies(outputs)
-            parts.append((rows, Replies(values[own], defined[own])))
-        return assembled(parts, len(points))
+        values, defined, _ = replies = self._replies.only(outputs)
+        whole = places == list(range(len(values)))
+        return replies if whole else Replies(values[places], defined[places])
 
 
 class Forerunner(Slicer):
@@ -75,12 +52,39 @@ class Forerunner(Slicer):
     looks_ahead = True
 
     def __init__(self, box: BlackBox, single: BlackBox, threads: int, lot: int) -> None:
-        self._foreseen, self._single, self._lot = _Foreseen(box), single, lot
-        super().__init__(self._foreseen, least=lot * threads)
-        self._helpers = ThreadPoolExecutor(threads - 1)
+        super().__init__(box, least=lot * threads)
+        self._single, self._lot, self._helpers = single, lot, ThreadPoolExecutor(threads - 1)
+        self._begun: dict[tuple[int, bytes], tuple[_Lot, int]] = {}
+
+    def answer_some(
+        self, prime: int, points: NDArray[np.uint64], n_outputs: int | None, outputs: Outputs
+    ) -> Generator[Answers, None, None]:
+        rest, lots = self._claim(prime, points, outputs)
+        for _, rows, replies in super().answer_some(prime, points[rest], n_outputs, outputs):
+            yield Answers(IN_PROCESS, rest[rows], replies)
+        while lots:  # the helpers work from the first on
+            lot, (own, places) = lots.popleft() if lots[0][0].is_done else lots.pop()
+            yield Answers(IN_PROCESS, np.array(own), lot.replies(places, outputs))
+
+    def _claim(
+        self, prime: int, points: NDArray[np.uint64], outputs: Outputs
+    ) -> tuple[NDArray[np.intp], deque[tuple[_Lot, tuple[list[int], list[int]]]]]:
+        """The rows that are not begun, and the others by lot, with their places in that."""
+        begun, serves = self._begun, cache(lambda lot: lot.has(outputs))
+        is_new = np.ones(len(points), np.bool_)
+        lots: dict[_Lot, tuple[list[int], list[int]]] = {}
+        for row, point in enumerate(points if begun else ()):
+            key = prime, point.tobytes()
+            if key in begun and serves(begun[key][0]):
+                lot, place = begun.pop(key)
+                rows, places = lots.setdefault(lot, ([], []))
+                rows.append(row)
+                places.append(place)
+                is_new[row] = False
+        return is_new.nonzero()[0], deque(lots.items())
 
     def foresee(self, prime: int, points: NDArray[np.uint64], outputs: Outputs, most: int) -> int:
-        begun = self._foreseen.begun
+        begun = self._begun
         count = min(len(points), max(0, most - len(begun)))
         count -= count % self._lot
         for start in range(0, count, self._lot):
@@ -94,4 +98,4 @@ class Forerunner(Slicer):
 
     def close(self) -> None:
         self._helpers.shutdown(wait=False, cancel_futures=True)
-        self._foreseen.begun.clear()
+        self._begun.clear()

@@ -12,15 +12,16 @@ from scalingrec.field.modular import (
     TEST_MODULUS,
     TEST_PRIME,
     Modulus,
+    Word,
     add,
     inverse,
     montgomery,
     scaled,
     subtract,
 )
-from scalingrec.field.prime_field import Indices, Mask, Vector, vector
+from scalingrec.field.prime_field import Field, Indices, Mask, Vector, vector
 from scalingrec.field.vandermonde import solve_first, write_power_sums
-from scalingrec.field.vectors import divide_in_place, horner, power, words
+from scalingrec.field.vectors import divide_in_place, dot, power, words
 
 _INVERSION = 150  # products that take as long
 
@@ -105,7 +106,6 @@ def solve_fibres(
             highest = max(highest, shapes[p, 0])
         matrix = words((end - begin + spare) * (end - begin + 1))
         solution, divisors, powers = words(end - begin), words(end - begin), words(highest + 1)
-        powers[0] = scaled(np.uint64(1), m)
         for j in range(length + 1):
             width = 0
             for p in range(begin, end):
@@ -125,9 +125,7 @@ def solve_fibres(
             for point in index[j]:
                 there = 0 <= point < places[o + 1] - places[o]
                 if n_rows < width + spare and there and defined[places[o] + point]:
-                    position = scaled(bases[0, point], m)
-                    for e in range(highest):
-                        powers[e + 1] = montgomery(powers[e], position, m)
+                    _write_powers(powers, bases[0, point], m)
                     at, rest = n_rows * (width + 1), values[places[o] + point]
                     for p in range(begin, end):
                         entry, place = powers[shapes[p, 0]], bounds[p] + j
@@ -158,20 +156,43 @@ def solve_fibres(
                     at += 1
 
 
-@kernel
-def on_fibres(planes: Vector, parameters: Vector, positions: Vector, m: Modulus) -> Vector:
+def on_fibres(planes: Vector, parameters: Vector, positions: Vector, field: Field) -> Vector:
     """``sum(planes[o, e, k] * v^e * s^k)`` by s, v and o, for each s and each of the same v."""
-    n_outputs, height, _ = planes.shape
-    values = words(len(parameters) * len(positions) * n_outputs)
-    along = words(len(parameters) * height)
-    for o in range(n_outputs):
-        for e in range(height):
-            for j, value in enumerate(horner(planes[o, e], parameters, m)):
-                along[j * height + e] = value
-        for j in range(len(parameters)):
-            for i, value in enumerate(horner(along[j * height : (j + 1) * height], positions, m)):
-                values[(j * len(positions) + i) * n_outputs + o] = value
+    values = np.empty((len(parameters), len(positions), len(planes)), np.uint64)
+    costs = np.full(len(parameters), planes.size + values[0].size * planes.shape[1])
+    field.share(_on_fibres, costs, planes, parameters, positions, values, field.m)
     return values
+
+
+@device
+def _write_powers(powers: Vector, base: Word, m: Modulus) -> None:
+    """In Montgomery's form."""
+    power, step = scaled(np.uint64(1), m), scaled(base, m)
+    for e in range(len(powers)):
+        powers[e], power = power, montgomery(power, step, m)
+
+
+@kernel
+def _on_fibres(
+    first: int,
+    last: int,
+    planes: Vector,
+    parameters: Vector,
+    positions: Vector,
+    values: Vector,
+    m: Modulus,
+) -> None:
+    n_outputs, height, width = planes.shape
+    of_s, of_v, along = words(width), words(len(positions) * height), words(height)
+    for i in range(len(positions)):
+        _write_powers(of_v[i * height : (i + 1) * height], positions[i], m)
+    for j in range(first, last):
+        _write_powers(of_s, parameters[j], m)
+        for o in range(n_outputs):
+            for e in range(height):
+                along[e] = dot(of_s, planes[o, e], 0, width, m)
+            for i in range(len(positions)):
+                values[j, i, o] = dot(along, of_v, i * height, height, m)
 
 
 @known_answer
@@ -179,7 +200,7 @@ def _is_right() -> bool:
     """``2 * (3^j + 4^j) - 5 * v / q`` with ``1 / q = 7``, on two fibres."""
     m, two = TEST_MODULUS, np.arange(2)
     plane = vector(1, 1, TEST_PRIME - 35, 0).reshape(1, 2, 2)  # 1 + s - 35 * v
-    values = on_fibres(plane, vector(3, 13), vector(1, 2), m)
+    values = on_fibres(plane, vector(3, 13), vector(1, 2), Field(TEST_PRIME)).ravel()
     bases, index = vector(1, 2, 1, 2, 7, 7, 7, 7).reshape(2, 4), np.array([[0, 1], [2, -1]])
     sheet = 2 * two, np.array([[0, 0, 0], [1, 1, 1]]), index, bases, 4 * two, values, values > 0
     terms = np.array([2, 1]), np.array([0, 2, 3]), vector(3, 4, 1), np.array([0, 2, 4])

@@ -96,7 +96,7 @@ def divide_out(
     since ``x^9 - y^9`` is cheaper than its quotient by ``x - y``. The last track is no slice.
     """
     powers = np.zeros(len(tried), np.int64)
-    costs = (bounds[1:] - bounds[:-1]) * (fractions.degrees[rows, :, -1].sum(axis=1) + 4)
+    costs = 8 * (bounds[1:] - bounds[:-1]) * (fractions.degrees[rows, :, -1].sum(axis=1) + 4)
     arguments = *fractions, gapped, *divisors, rows, bounds, tried, powers, field.m
     field.share(_divide_out, costs, *arguments)
     return powers

@@ -8,7 +8,7 @@ import pytest
 
 import scalingrec
 from scalingrec.blackbox.ahead import Forerunner
-from scalingrec.blackbox.base import Replies
+from scalingrec.blackbox.base import Replies, assembled
 from scalingrec.tape import TapeBox
 
 TABLE = "{(x + 3^50*y + z)^6/(x - y), (x*y + z + 5^30)^4/(x^3 + y*z + 1), 1/(x + z), 0}"
@@ -29,6 +29,12 @@ def column(numbers):
     return np.array(numbers, np.uint64)[:, None]
 
 
+def answered(prober, prime, numbers, outputs=None):
+    answers = list(prober.answer_some(prime, column(numbers), 9, outputs))
+    assert sorted(row for a in answers for row in a.rows) == list(range(len(numbers)))
+    return assembled([(a.rows, a.replies) for a in answers], len(numbers))
+
+
 def test_replies_are_in_their_places_whatever_was_begun():
     box, asked = Squares(), [9, 3, 20, 1, 1, 0, 2, 21, 4, 8, 5, 7, 6]
     with closing(Forerunner(box, box, threads=2, lot=2)) as prober:
@@ -36,11 +42,9 @@ def test_replies_are_in_their_places_whatever_was_begun():
         assert prober.foresee(101, column([6, 7, 1, 9]), None, most=100) == 2  # 1 is begun already
         assert prober.foresee(7, column([4, 5]), None, most=100) == 2
         for prime, numbers in (101, asked), (7, [5, 4]):
-            answers = list(prober.answer(prime, column(numbers), 1))
-            assert [v for a in answers for [v] in a.replies.values] == [
-                x * x % prime for x in numbers
-            ]
-            assert [d for a in answers for d in a.replies.defined] == [x != 3 for x in numbers]
+            values, defined, _ = answered(prober, prime, numbers)
+            assert values.tolist() == [[x * x % prime] for x in numbers]
+            assert defined.tolist() == [x != 3 for x in numbers]
     assert sorted(box.asked) == sorted([(7, 4), (7, 5), *((101, x) for x in asked)])
 
 
@@ -60,8 +64,8 @@ def test_only_the_wanted_outputs_are_kept_and_fewer_may_be_asked_for():
     box = Multiples()
     with closing(Forerunner(box, box, threads=2, lot=2)) as prober:
         assert prober.foresee(101, column([1, 2, 3]), np.array([2, 5, 7]), most=9) == 2
-        [answers] = prober.answer_some(101, column([3, 2, 1]), 9, np.array([2, 7]))
-    assert answers.replies.values.tolist() == [[6, 21], [4, 14], [2, 7]]
+        replies = answered(prober, 101, [3, 2, 1], np.array([2, 7]))
+    assert replies.values.tolist() == [[6, 21], [4, 14], [2, 7]]
     assert sorted(box.widths) == [2, 3]
 
 

@@ -7,6 +7,7 @@ import pytest
 
 from scalingrec.field.fibres import on_fibres, solve_fibres
 from scalingrec.field.modular import modulus
+from scalingrec.field.prime_field import Field
 
 
 def words(numbers):
@@ -24,7 +25,9 @@ def test_narrow_and_wide_systems_are_solved_and_tested(prime, width, error):
     values = [sum(n * x**e for n, e in zip(numbers, powers, strict=True)) for x in positions]
     values = words([value % prime for value in values])
     plane = words(numbers[::-1]).reshape(1, width, 1)
-    assert on_fibres(plane, words([7]), words(positions), m).tolist() == values.tolist()
+    assert on_fibres(plane, words([7]), words(positions), Field(prime)).ravel().tolist() == list(
+        values
+    )
     values[-1] ^= error
     shapes, each = np.array([[e, 0, 0] for e in powers]), np.arange(width + 1)
     sheet = each[None], words([positions]), np.array([0, width + 1]), values, each >= 0
@@ -34,3 +37,13 @@ def test_narrow_and_wide_systems_are_solved_and_tested(prime, width, error):
     solve_fibres(0, 1, np.array([0, width]), shapes, *sheet, *terms, 0, 1, found, solved, m)
     assert solved[0] == (not error)
     assert error or found.tolist() == numbers
+
+
+@pytest.mark.parametrize("prime", [3, 1048573, 2**64 - 59])
+def test_planes_are_evaluated_on_every_fibre_by_any_thread(prime):
+    planes = np.random.default_rng(0).integers(0, prime, (40, 9, 30), np.uint64)
+    parameters, positions = [k % prime for k in range(-20, 20)], [0, 1, prime - 1, 2]
+    values = on_fibres(planes, words(parameters), words(positions), Field(prime, threads=3))
+    of_s = np.array([[s**k for s in parameters] for k in range(30)], object)
+    of_v = np.array([[v**e for e in range(9)] for v in positions], object)
+    assert values.tolist() == ((of_v @ planes.astype(object) @ of_s).T % prime).tolist()

@@ -177,7 +177,7 @@ class Planes:
         sheet = Sheet(make(at_anchor), v, sampling.step, make)
         sheet.include(np.full(count, width))
         positions = sheet.track.first_points(width)[:, v].copy()
-        values = on_fibres(planes, sampling.parameters(count), positions, field.m)
+        values = on_fibres(planes, sampling.parameters(count), positions, field)
         sheet.track.extend(values.reshape(-1, len(planes)), np.ones(count * width, np.bool_), None)
         return sheet
 
