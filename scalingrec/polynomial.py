@@ -12,7 +12,7 @@ import flint
 import numpy as np
 from numpy.typing import NDArray
 
-from scalingrec.field.ragged import owners, ranges
+from scalingrec.ragged import owners, ranges
 
 FlintPolynomial = Any  # flint.fmpz_mpoly or flint.nmod_mpoly
 Integers = NDArray[Any]  # machine words if all fit one, and else Python's own integers

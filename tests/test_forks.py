@@ -126,7 +126,7 @@ def test_a_job_gives_the_same_bytes_and_probes(tmp_path, options):
         stats = json.loads((tmp_path / "stats").read_text())
         found.append((done.stdout, stats["batches"]))
         assert "choice" in stats["stages"]
-        assert done.stderr.count("forked") >= 6 if jobs > 1 else "forked" not in done.stderr
+        assert done.stderr.count("forked") >= 4 if jobs > 1 else "forked" not in done.stderr
     assert found[0] == found[1]
 
 

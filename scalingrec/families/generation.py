@@ -14,8 +14,8 @@ from scalingrec.families.integrals import Integrals, distinct, levels, sector_bi
 from scalingrec.families.numerics import IntegerSum
 from scalingrec.families.project.family import Family
 from scalingrec.families.sectors import Sector, Sectors, lines_of
-from scalingrec.field.ragged import starts_of
 from scalingrec.memo import Packed
+from scalingrec.ragged import starts_of
 from scalingrec.systems.matrix import CONSTANT, Matrix, Positions
 
 _ABSENT = -1

@@ -4,8 +4,8 @@ import numpy as np
 
 from scalingrec.field.jit import device, kernel, known_answer
 from scalingrec.field.prime_field import Indices
-from scalingrec.field.ragged import starts_of
 from scalingrec.polynomial import Polynomial
+from scalingrec.ragged import starts_of
 
 # A divisor's coefficients add up to less than 2^_SMALL_BITS, and no others reach 2^_WORD_BITS.
 _SMALL_BITS, _WORD_BITS = 8, 54

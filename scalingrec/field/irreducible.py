@@ -12,9 +12,9 @@ import numpy as np
 
 from scalingrec.field.jit import device, kernel, known_answer
 from scalingrec.field.prime_field import Indices, Mask
-from scalingrec.field.ragged import starts_of
 from scalingrec.field.threads import share
 from scalingrec.polynomial import Polynomial
+from scalingrec.ragged import starts_of
 
 _PRIME, _GENERATOR = 257, 3  # products are so small that their sums need no reduction
 _POWERS = np.array([pow(_GENERATOR, k, _PRIME) for k in range(_PRIME - 1)])

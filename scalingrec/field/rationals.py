@@ -43,11 +43,12 @@ class Rationals:
         self._bottoms: Integers = np.ones(len(residues), object)
         self._denominator = self._n_images = 1
         self._searched_bits = 0
+        self._image: tuple[int, Vector] | None = None  # of the guesses, with its prime
         self._guess(thrifty)
 
     @property
     def complete(self) -> bool:
-        return bool(self.settled.all())
+        return int(np.count_nonzero(self.settled)) == len(self.settled)
 
     @property
     def certain(self) -> Mask:
@@ -63,20 +64,22 @@ class Rationals:
     def adopt(self, numerators: Integers, denominator: int) -> None:
         """Take these fractions for the guesses, until a further image refutes some."""
         self.settled[:], self._tops[:], self._bottoms[:] = True, numerators, denominator
-        self._denominator = denominator
+        self._denominator, self._image = denominator, None
 
     def predicted(self, field: Field) -> Vector:
         """The guesses modulo another prime, with zero where there is none."""
-        tops, bottoms = field.residues(self._tops), field.residues(self._bottoms)
-        if not bottoms.all():
-            raise Setback("the prime divides a denominator")
-        return divide(tops, bottoms, field.m)
+        if self._image is None or self._image[0] != field.prime:
+            tops, bottoms = field.residues(self._tops), field.residues(self._bottoms)
+            if not bottoms.all():
+                raise Setback("the prime divides a denominator")
+            self._image = field.prime, divide(tops, bottoms, field.m)
+        return self._image[1].copy()
 
     def include(self, image: Vector, field: Field, thrifty: bool = False) -> None:
         """Take in one more image by the Chinese remainder theorem; drop the guesses it refutes."""
         refuted = self.predicted(field) != image
-        self.settled[refuted], self._tops[refuted], self._bottoms[refuted] = False, 0, 1
         if refuted.any():
+            self.settled[refuted], self._tops[refuted], self._bottoms[refuted] = False, 0, 1
             self._denominator = gcd(self._denominator, lcm(*set(self._bottoms.tolist())))
         step = (image.astype(object) - self.residues) * field.inverse(self.modulus) % field.prime
         self.residues = self.residues + step * self.modulus
@@ -85,7 +88,7 @@ class Rationals:
         self._guess(thrifty)
 
     def _guess(self, thrifty: bool) -> None:
-        self.doubtful = 0.0
+        self.doubtful, self._image = 0.0, None
         self._take_integers(self._denominator)
         if self.complete or self.modulus.bit_length() < self._searched_bits * SEARCH_GROWTH:
             return

@@ -44,9 +44,9 @@ def sums_on_row(
 def solve_many(
     starts: Indices, nodes: Vector, bounds: Indices, sums: Vector, solved: Mask, field: Field
 ) -> Vector:
-    """The coefficients of each polynomial's nodes, from as many sums and at most one spare.
+    """The coefficients of each polynomial's nodes, from as many sums and any spare ones.
 
-    Only those are tried that ``solved`` marks, and it is cleared where the spare sum disagrees.
+    Only those are tried that ``solved`` marks, and it is cleared where a spare sum disagrees.
 
     >>> starts, solved = np.array([0, 2, 3]), np.array([True, True])
     >>> sums = vector(6, 17, 49, 4, 21)  # 2^j + 5 * 3^j, and 4 * 5^j gone wrong
@@ -111,13 +111,15 @@ def _solve_many(
         if solved[k]:
             size, own = starts[k + 1] - starts[k], sums[bounds[k] : bounds[k + 1]]
             solution = solve_first(nodes[starts[k] : starts[k + 1]], own, size, m)
-            spare = np.uint64(0)
+            solved[k] = len(solution) == size
             for i in range(len(solution)):
                 found[starts[k] + i] = solution[i]
-                if len(own) > size:
-                    gain = power(scaled(nodes[starts[k] + i], m), size, m)
+            for j in range(size, len(own)):
+                spare = np.uint64(0)
+                for i in range(len(solution)):
+                    gain = power(scaled(nodes[starts[k] + i], m), j, m)
                     spare = add(spare, montgomery(solution[i], gain, m), m)
-            solved[k] = len(solution) == size and (len(own) == size or spare == own[size])
+                solved[k] &= spare == own[j]
 
 
 @known_answer

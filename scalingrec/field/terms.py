@@ -19,9 +19,9 @@ from scalingrec.field.modular import (
     scaled,
 )
 from scalingrec.field.prime_field import Field, Indices, Vector, vector
-from scalingrec.field.ragged import ranges, starts_of
 from scalingrec.field.vectors import words
 from scalingrec.polynomial import FlintPolynomial, exponents_of, from_arrays
+from scalingrec.ragged import ranges, starts_of
 
 _TABLED = 64  # the powers of a variable that are listed for a point; higher ones are products
 

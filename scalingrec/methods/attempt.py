@@ -10,7 +10,6 @@ from collections.abc import Callable
 from contextlib import suppress
 from fractions import Fraction
 from functools import cache
-from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -25,6 +24,7 @@ from scalingrec.methods.factors.candidates import Candidates
 from scalingrec.methods.factors.sharing import Sharing
 from scalingrec.methods.factors.splitting import divided, multiplied
 from scalingrec.methods.image import Image, Images
+from scalingrec.methods.lift.irreducibles import Product
 from scalingrec.methods.lift.lifting import Lifting, Outcome
 from scalingrec.methods.method import Method
 from scalingrec.methods.options import Options
@@ -151,7 +151,7 @@ class Attempt:
         short = (found[0::2] & found[1::2] & self._method.shortcuts).tolist()
         varies: Any = self._profiles.degrees[rows].any(axis=2).tolist()
         starts, functions = sides.starts.tolist(), {}
-        products: dict[int, tuple[dict[Factor, int], Fraction]] = {}
+        products: dict[int, Product] = {}
         is_long = cache(lambda factor: not factor.is_short(field))
         for k, (row, output, (top, bottom)) in enumerate(zip(rows, outputs, numbers, strict=True)):
             factors = self._profiles.factors[row]
@@ -181,9 +181,7 @@ class Attempt:
                     self._lifting.add(output, self._give(row, images.one(k)), factors)
             except (Setback, LimitError) as failure:
                 self._lifting.fail(output, failure)
-        factorer = self._lifting.factorer
-        factorer.prepare(chain.from_iterable(factors for factors, _ in products.values()))
-        return functions | {output: factorer.product(*own) for output, own in products.items()}
+        return functions | self._lifting.factorer.products(products)
 
     def _give(self, row: int, image: Image) -> Image:
         """Make factors of the parts that others wait for, and return what is left of the image."""

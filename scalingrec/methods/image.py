@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from scalingrec.field.prime_field import Indices, Setback
-from scalingrec.field.ragged import owners
 from scalingrec.field.terms import Batch, Terms
 from scalingrec.field.vectors import multiply
 from scalingrec.methods.probing.quotients import Quotient, Quotients
 from scalingrec.methods.probing.track import Failure, Task, Track, Undefined
+from scalingrec.ragged import owners
 
 _MISSED = "the interpolated function missed a spare probe"
 

@@ -19,7 +19,8 @@ PRIME_BITS = range(20, 65)
 # From the second on, a shared long factor is lifted once, and a doubtful lift is mended in place.
 # From the third on, a lift in a crowd looks for factors just when its probes would be the most,
 # a shared long numerator is lifted once, and small requests go before a very large round.
-# From the fourth on, a piece that is too long to fit keeps no other output from partial fractions.
+# From the fourth on, a piece that is too long to fit keeps no other output from partial fractions,
+# and a crowd's lifts are checked together at the end of a round.
 FIRST_REVISION, SECOND_REVISION, THIRD_REVISION, REVISION = 1, 2, 3, 4
 
 

@@ -10,6 +10,7 @@ from scalingrec.field.prime_field import Indices, Vector
 from scalingrec.field.terms import Batch, Terms
 from scalingrec.methods.image import Image, Images
 from scalingrec.methods.interpolation import scaling, sparse
+from scalingrec.methods.lift.crowd import Crowd
 from scalingrec.methods.lift.further_primes import next_image
 from scalingrec.methods.lift.residues import Lift
 from scalingrec.methods.probing.quotients import Quotient
@@ -31,6 +32,7 @@ class Plan(ABC):
     def __init__(self, profiles: Profiles) -> None:
         self.profiles = profiles
         self._weights: list[Weights] = []
+        self._crowd = Crowd()
         self._sparse_order = tuple(range(profiles.degrees.shape[2]))
 
     def admit(self, rows: Indices) -> Indices:
@@ -52,7 +54,7 @@ class Plan(ABC):
 
     def further_image(self, lift: Lift, output: int, sampling: Sampling) -> Task[dict[int, Vector]]:
         """The coefficients of each part of a lift, modulo one more prime."""
-        return next_image(lift, output, sampling, self._sparse_order)
+        return next_image(lift, output, sampling, self._sparse_order, self._crowd)
 
     def supports(self, rows: Indices) -> BoundedSupports:
         """The monomials that the plan allows in some outputs."""

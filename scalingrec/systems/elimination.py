@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from scalingrec.errors import CapacityError
 from scalingrec.field.jit import device, kernel, known_answer
 from scalingrec.field.modular import TEST_PRIME, Modulus, add, inverse, modulus, montgomery, scaled
-from scalingrec.field.ragged import ranges
+from scalingrec.ragged import ranges
 from scalingrec.systems.matrix import Matrix, Positions
 from scalingrec.tape.program import INVERT, MAX_TERMS, Program
 from scalingrec.tape.schedule import needed

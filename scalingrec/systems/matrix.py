@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from scalingrec.field.ragged import ranges
+from scalingrec.ragged import ranges
 
 Positions = NDArray[Any]
 

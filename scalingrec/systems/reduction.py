@@ -13,9 +13,9 @@ from itertools import chain, pairwise
 import numpy as np
 
 from scalingrec.errors import InputError
-from scalingrec.field.ragged import starts_of
 from scalingrec.memo import Memo
 from scalingrec.phrases import listed
+from scalingrec.ragged import starts_of
 from scalingrec.reference import Element, RandomPoint
 from scalingrec.syntax import Equations, RootMultiple, Unknown
 from scalingrec.systems.matrix import CONSTANT, Matrix, Positions

@@ -1,5 +1,6 @@
 """The shortcuts of factoring and lifting, against FLINT and Python's integers."""
 
+from fractions import Fraction
 from math import prod
 from random import Random
 
@@ -9,11 +10,11 @@ import pytest
 from scalingrec.field.division import Divisors
 from scalingrec.field.irreducible import surely_irreducible
 from scalingrec.field.prime_field import Field
-from scalingrec.field.ragged import starts_of
 from scalingrec.field.short import short_multiples
 from scalingrec.methods.factor import Factor
 from scalingrec.methods.lift.irreducibles import Factorer
 from scalingrec.polynomial import Polynomial, integer_ring
+from scalingrec.ragged import starts_of
 
 
 def polynomial(random, n, terms, degree, bits):
@@ -90,7 +91,7 @@ def test_many_are_factored_at_once_as_flint_does(n, bits, monkeypatch):
     for whole in map(Polynomial.of, wholes):
         order = random.sample(range(len(whole)), len(whole))
         factors.append(Factor(whole.exponents[order], whole.coefficients[order], exact=True))
-    Factorer(n, threads=2).prepare(factors)
+    Factorer(n, threads=2).products({0: (dict.fromkeys(factors, 0), Fraction(1))})
     for whole, factor in zip(wholes, factors, strict=True):
         number, theirs = whole.factor()
         assert factor.pieces[0] == number

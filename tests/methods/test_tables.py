@@ -15,7 +15,13 @@ from scalingrec.methods.factors import candidates
 from scalingrec.methods.factors.splitting import multiplied
 from scalingrec.methods.image import Image
 from scalingrec.methods.lift.residues import Lift
-from scalingrec.methods.options import FIRST_REVISION, SECOND_REVISION, Observer, Options
+from scalingrec.methods.options import (
+    FIRST_REVISION,
+    SECOND_REVISION,
+    THIRD_REVISION,
+    Observer,
+    Options,
+)
 
 # The probes now, and digests of the points that the releases of earlier revisions ask for.
 COSTS = {
@@ -40,17 +46,19 @@ def digest(box):
     return hashlib.sha256(repr(sorted(set(box.asked))).encode()).hexdigest()[:12]
 
 
-@pytest.mark.parametrize("revision", [FIRST_REVISION, SECOND_REVISION])
+@pytest.mark.parametrize("revision", [FIRST_REVISION, SECOND_REVISION, THIRD_REVISION])
 @pytest.mark.parametrize("kind", tables.KINDS)
 def test_a_job_of_an_earlier_revision_asks_for_its_old_points(kind, revision):
     solve(box := tables.KINDS[kind](), revision=revision)
-    assert digest(box) == COSTS[kind][revision]
+    assert digest(box) == COSTS[kind][min(revision, SECOND_REVISION)]  # the third has the same
 
 
 def test_a_lift_in_a_crowd_is_factored_once_its_probes_are_the_most():
     assert solve(tables.crowd())[1].probes == pytest.approx(266, rel=0.05)
     assert solve(old := tables.crowd(), revision=SECOND_REVISION)[1].probes > 350
     assert digest(old) == "43e1ea7c0e82"
+    solve(old := tables.crowd(), revision=THIRD_REVISION)
+    assert digest(old) == "b096d8d02b1c"
 
 
 @pytest.mark.parametrize("true", [True, False])

@@ -4,12 +4,14 @@ import gzip
 import io
 from random import Random
 
+import numpy as np
 import pytest
 from syntax.test_systems import shown
 
 from scalingrec.errors import InputError
 from scalingrec.syntax import parse_equations, read_equations, source
 from scalingrec.syntax.formats.condensed import Condensed, load_system
+from scalingrec.syntax.formats.repeats import Repeats
 
 
 @pytest.fixture(autouse=True)
@@ -65,3 +67,16 @@ def test_an_error_names_its_line_in_the_file(bad, tmp_path):
     with pytest.raises(InputError, match=f"line {text.count(chr(10)) + 2},") as raised:
         read_equations([tmp_path / "a.kira"])
     assert bad in str(raised.value)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_repeats_are_those_that_a_dictionary_finds(seed):
+    random, repeats, seen, count = Random(seed), Repeats(), {}, 0
+    for size in 300, 0, 1, 500:
+        text = bytes(random.choices(b"a\0\xff", k=400))
+        begins = np.array(random.choices(range(390), k=size), np.int64)
+        ends = begins + np.array(random.choices(range(10), k=size), np.int64)
+        words = [text[begin:end] for begin, end in zip(begins, ends, strict=True)]
+        expected = [seen.setdefault(word, k) for k, word in enumerate(words, count)]
+        assert repeats.firsts(text, begins, ends).tolist() == expected
+        count += size

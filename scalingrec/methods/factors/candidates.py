@@ -9,13 +9,13 @@ from itertools import chain
 import numpy as np
 
 from scalingrec.field.prime_field import Indices, Univariate, Vector, coefficients_of
-from scalingrec.field.ragged import owners, ranges, starts_of
 from scalingrec.field.univariates import Univariates, divide_out
 from scalingrec.field.vandermonde import Vandermonde
 from scalingrec.methods.factor import Factor
 from scalingrec.methods.probing.sampling import Sampling
 from scalingrec.methods.probing.track import Track
 from scalingrec.methods.survey.profiles import BOTTOM, LINE, TOP, Profiles
+from scalingrec.ragged import owners, ranges, starts_of
 
 # Candidates beyond which it is quicker to factor an output on the line than to try them all.
 _MANY = 500

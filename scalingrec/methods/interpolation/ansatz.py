@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from scalingrec.field.prime_field import Indices, Mask, Setback, Vector
-from scalingrec.field.ragged import counts_in, owners, starts_of
 from scalingrec.field.shares import deduce, spread
 from scalingrec.field.sums import sums_on_row
 from scalingrec.field.vectors import divide, multiply, powers, weighted_rows
 from scalingrec.methods.probing.sampling import Sampling
 from scalingrec.methods.probing.track import Failure
 from scalingrec.methods.survey.support import Supports
+from scalingrec.ragged import counts_in, owners, starts_of
 
 MISFIT = "a term did not fit the bounds on the degrees"
 

@@ -15,13 +15,13 @@ import numpy as np
 
 from scalingrec.field.early import finish_rows
 from scalingrec.field.prime_field import Indices, Mask, Setback, Vector
-from scalingrec.field.ragged import counts_in, ranges, starts_of
 from scalingrec.field.sums import solve_many
 from scalingrec.field.vandermonde import DIRECT, Vandermonde
 from scalingrec.field.vectors import multiply
 from scalingrec.methods.interpolation.ansatz import Ansatz
 from scalingrec.methods.probing.quotients import Order, Quotient, Quotients, Samples
 from scalingrec.methods.probing.track import Task, Track, Undefined, together
+from scalingrec.ragged import counts_in, ranges, starts_of
 
 _GUARDED = 100  # terms from which a row has a spare probe, lest one corrupt value spoil the image
 # A round takes one row, and one more for each so many that are done. More rows save rounds, and

@@ -15,7 +15,6 @@ from functools import partial
 import numpy as np
 
 from scalingrec.field.prime_field import Indices, Setback
-from scalingrec.field.ragged import starts_of
 from scalingrec.field.terms import Batch, monomials
 from scalingrec.field.vectors import divide
 from scalingrec.methods.image import Images, test_images
@@ -26,6 +25,7 @@ from scalingrec.methods.probing.quotients import Quotient, Quotients
 from scalingrec.methods.probing.sampling import INTERPOLATION, Sampling
 from scalingrec.methods.probing.track import Failure, Task, together
 from scalingrec.methods.survey.support import Supports
+from scalingrec.ragged import starts_of
 
 # A stage that has found this share of its possible terms is dense, and the next is likely to be.
 # Its columns then come in few large rounds, since hardly any power will end early.

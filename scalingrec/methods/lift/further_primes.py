@@ -13,6 +13,7 @@ from scalingrec.field.vandermonde import Vandermonde, power_sums, solve_linear
 from scalingrec.field.vectors import divide, multiply, scale
 from scalingrec.methods.image import Image
 from scalingrec.methods.interpolation import sparse
+from scalingrec.methods.lift.crowd import Crowd, Step
 from scalingrec.methods.lift.residues import Lift, Part
 from scalingrec.methods.probing.quotients import Quotient
 from scalingrec.methods.probing.sampling import LIFT, Sampling
@@ -27,7 +28,7 @@ _LOCATING = 3  # spare probes that locate one corrupt value
 
 
 def next_image(
-    lift: Lift, output: int, sampling: Sampling, order: tuple[int, ...]
+    lift: Lift, output: int, sampling: Sampling, order: tuple[int, ...], crowd: Crowd
 ) -> Task[dict[int, Vector]]:
     """The coefficients of each part of the lift, modulo one more prime.
 
@@ -41,12 +42,17 @@ def next_image(
     """
     spare = sampling.scattered("spare", LIFT)
     if len(lift.parts) == 1:
-        [(sign, part)] = lift.parts.items()
-        quotient = Quotient.of(output, lift.factors, inverted=sign < 0)
-        terms = Terms(part.exponents, (yield from _polynomial(part, quotient, sampling, spare)))
-        # On the diagonal, a term above the first prime's degrees can pass for a known one.
-        yield from Image(terms, Terms.constant(1, sampling.n_variables)).test(quotient, spare)
-        return {sign: terms.coefficients}
+        [(sign, (exponents, known))] = lift.parts.items()
+        guess, unknown = Terms(exponents, known.predicted(sampling.field)), ~known.settled
+        count = int(np.count_nonzero(unknown)) + sampling.field.confirmations
+        count += 2 * ceil(_CAUTION * known.doubtful - _RISK)
+        step = Step(output, lift.factors, sign < 0, guess, unknown, count)
+        if (found := (yield from crowd.coefficients(step, sampling, spare))) is None:
+            quotient = Quotient.of(output, lift.factors, step.inverted)
+            found = yield from _polynomial(step, quotient, sampling)
+            one = Terms.constant(1, sampling.n_variables)
+            yield from Image(Terms(exponents, found), one).test(quotient, spare)
+        return {sign: found}
     quotient = Quotient.of(output, lift.factors)
     top, bottom = lift.parts[1], lift.parts[-1]
     if lift.unsettled <= MOST_DIRECT and bottom.coefficients.settled[0]:
@@ -60,27 +66,22 @@ def next_image(
     return lift.align(images.one(0), sampling.field, whole=False)
 
 
-def _polynomial(
-    part: Part, quotient: Quotient, sampling: Sampling, scattered: Track
-) -> Task[Vector]:
+def _polynomial(step: Step, quotient: Quotient, sampling: Sampling) -> Task[Vector]:
     """One probe for each unsettled coefficient, and a few spare ones.
 
     If some coefficients only looked settled, the spare probes are power sums of their errors, and
     two for each of them tell which they are.
     """
     field, m = sampling.field, sampling.field.m
-    nodes = monomials(part.exponents, sampling.ratios, m)
-    at_start = monomials(part.exponents, sampling.direction, m)
-    values = multiply(part.coefficients.predicted(field), at_start, m)
-    unknown = ~part.coefficients.settled
-    spare = field.confirmations + 2 * ceil(_CAUTION * part.coefficients.doubtful - _RISK)
-    yield [(sampling.diagonal(), int(unknown.sum()) + spare), (scattered, field.confirmations)]
+    (exponents, guess), unknown = step.guess, step.unknown
+    nodes, at_start = (monomials(exponents, x, m) for x in (sampling.ratios, sampling.direction))
+    values, spare = multiply(guess, at_start, m), step.count - int(np.count_nonzero(unknown))
     while True:
         system = Vandermonde(nodes[unknown], field)
         [(sums, defined)] = yield from quotient.sample([(sampling.diagonal(), len(system) + spare)])
         predicted = power_sums(values, nodes, len(sums), field)
         if not unknown.any() and (ratio := _common_ratio(sums[defined], predicted[defined], field)):
-            return scale(part.coefficients.predicted(field), ratio, m)
+            return scale(guess, ratio, m)
         sums = system.fill(field.difference(sums, predicted), defined)
         syndromes = system.syndromes(sums)
         if not syndromes.any():

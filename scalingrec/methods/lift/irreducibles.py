@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
+from itertools import chain
 
 import numpy as np
 
@@ -12,17 +14,20 @@ from scalingrec.field.division import Divisors, is_small
 from scalingrec.field.irreducible import surely_irreducible
 from scalingrec.field.prime_field import Field
 from scalingrec.field.primes import descending_primes
-from scalingrec.field.ragged import owners, starts_of
 from scalingrec.function import Factored
 from scalingrec.methods.factor import Factor
 from scalingrec.methods.factors.splitting import split
 from scalingrec.polynomial import Polynomial, highest_first
+from scalingrec.ragged import owners, starts_of
 
 _LEAST_WORK = 500  # exponents in all; a smaller job is not worth loading the kernels for
 _MOST_DIVISORS = 64  # each is tried on every polynomial that is not shown to be irreducible
 # Terms, and bits in a coefficient, from which FLINT takes a hundred times as long to find many
 # small factors as it does modulo a prime.
 _MANY_TERMS, _LONG_BITS = 200, 64
+
+Product = tuple[Mapping[Factor, int], Fraction]  # powers of exact factors, and a number
+Parts = list[tuple[Polynomial, int]]
 
 
 class Factorer:
@@ -57,45 +62,57 @@ class Factorer:
             content = Fraction(content.numerator * sides[0], content.denominator * sides[1])
         return Factored.of_pieces(self._n_variables, content, powers)
 
-    def pieces(self, factor: Factor) -> tuple[int, list[tuple[Polynomial, int]]]:
+    def products(self, products: Mapping[int, Product]) -> dict[int, Factored]:
+        """The same for many outputs, which is faster."""
+        self._prepare(chain.from_iterable(factors for factors, _ in products.values()))
+        return {output: self.product(*own) for output, own in products.items()}
+
+    def pieces(self, factor: Factor) -> tuple[int, Parts]:
         """A number, and powers of primitive polynomials that lead with a positive coefficient."""
-        self.prepare([factor])
+        self._prepare([factor])
         assert factor.pieces
         return factor.pieces
 
-    def prepare(self, factors: Iterable[Factor]) -> None:
+    def _prepare(self, factors: Iterable[Factor]) -> None:
         """Find the pieces of many factors, with one call of each kind for them all."""
-        fresh = [factor for factor in dict.fromkeys(factors) if factor.pieces is None]
-        if not fresh:
-            return
-        numbers, primitives = _primitive_parts(fresh)
-        self._work += sum([factor.exponents.size for factor in fresh])
+        kinds = defaultdict(list)  # words would not stay words beside long integers
+        for factor in dict.fromkeys(factors):
+            if factor.pieces is None:
+                kinds[factor.coefficients.dtype].append(factor)
+                self._work += factor.exponents.size
+        for fresh in kinds.values():
+            numbers, wholes = _primitive_parts(fresh)
+            for factor, number, found in zip(fresh, numbers, self._split(wholes), strict=True):
+                factor.pieces = number, [(self._shared(part), power) for part, power in found]
+
+    def _split(self, wholes: Sequence[Polynomial]) -> list[Parts]:
         highest = HIGHEST_FACTORED if self._work >= _LEAST_WORK else 0  # for the shortcuts
-        tried = [whole for whole in primitives if 0 < whole.total_degree <= highest]
+        tried = [whole for whole in wholes if 0 < whole.total_degree <= highest]
         proofs = iter(surely_irreducible(tried, self._threads) if tried else ())
-        for factor, number, whole in zip(fresh, numbers, primitives, strict=True):
+        results: list[Parts] = []
+        rests: dict[int, Polynomial] = {}
+        for k, whole in enumerate(wholes):
             if not whole.total_degree:
                 found = []
             elif whole.total_degree > highest:
                 found = _by_flint(whole)
+            elif next(proofs):
+                found = [(whole, 1)]
+            elif self._divisors and (division := self._divisors.divide(whole))[1]:
+                rests[k], found = division
             else:
-                found = [(whole, 1)] if next(proofs) else self._split(whole)
-            factor.pieces = number, [(self._shared(part), power) for part, power in found]
+                self._learn(found := _by_flint(whole), len(whole))
+            results.append(found)
+        for k, more in zip(rests, self._split(list(rests.values())) if rests else (), strict=True):
+            results[k] += more
+        return results
 
-    def _split(self, polynomial: Polynomial) -> list[tuple[Polynomial, int]]:
-        rest, found = self._divisors.divide(polynomial) if self._divisors else (polynomial, [])
-        if found and (not rest.total_degree or surely_irreducible([rest])[0]):
-            return found + [(rest, 1)] * bool(rest.total_degree)
-        more = _by_flint(rest)
+    def _learn(self, found: Parts, length: int) -> None:
+        """Try the small factors of a polynomial of this length on those that follow."""
         known = self._divisors.polynomials if self._divisors else []
-        new = [
-            part
-            for part, _ in more
-            if is_small(part) and len(part) < len(rest) and part not in known
-        ]
+        new = [p for p, _ in found if is_small(p) and len(p) < length and p not in known]
         if new and len(known) < _MOST_DIVISORS:
             self._divisors = Divisors(known + new)
-        return found + more
 
     def _shared(self, polynomial: Polynomial) -> Polynomial:
         return (
@@ -117,7 +134,7 @@ def _primitive_parts(factors: Sequence[Factor]) -> tuple[list[int], list[Polynom
     return numbers.tolist(), Polynomial.many(starts, exponents.take(order, axis=0), coefficients)
 
 
-def _by_flint(polynomial: Polynomial) -> list[tuple[Polynomial, int]]:
+def _by_flint(polynomial: Polynomial) -> Parts:
     whole = Factor.exactly(polynomial)
     rest, found = whole.flint, []
     if len(polynomial) > _MANY_TERMS and whole.height >> _LONG_BITS:

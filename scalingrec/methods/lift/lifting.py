@@ -13,12 +13,12 @@ from scalingrec.field.prime_field import Field, Setback, Vector
 from scalingrec.function import Factored
 from scalingrec.methods.factor import Factor
 from scalingrec.methods.image import Image
-from scalingrec.methods.lift.irreducibles import Factorer
+from scalingrec.methods.lift.irreducibles import Factorer, Product
 from scalingrec.methods.lift.long_factors import LongFactors, long_parts
 from scalingrec.methods.lift.long_numerators import LongNumerators
 from scalingrec.methods.lift.residues import Lift, rejoined, with_factors
 from scalingrec.methods.lift.verify import Verifier
-from scalingrec.methods.options import FIRST_REVISION, SECOND_REVISION, Options
+from scalingrec.methods.options import FIRST_REVISION, SECOND_REVISION, THIRD_REVISION, Options
 from scalingrec.methods.probing.dispatcher import Dispatcher
 from scalingrec.methods.probing.prime_sequence import PrimeSequence
 from scalingrec.methods.probing.sampling import Sampling
@@ -52,10 +52,13 @@ class Lifting:
         self._field: Field = primes.sampling(0).field
         self._economical = eager and options.revision > FIRST_REVISION
         self._orderly = options.revision > SECOND_REVISION
+        self._in_bulk = options.revision > THIRD_REVISION
         self.factorer = Factorer(dispatcher.box.n_variables, options.threads)
         self._verifier = Verifier(primes.check, options.bits, options.modulus is not None)
         self._shared, self._numerators = LongFactors(self._field), LongNumerators(self._field)
         self._deferred: dict[int, tuple[Image, Mapping[Factor, int]]] = {}
+        self._complete: dict[int, Product] = {}  # lifts that wait for their check
+        self._refuted: dict[int, Factored | None] = {}  # and then, None for those that have passed
         self._begun = False  # all first images are known
         self._n_lifts = 0
         self._longest: Counter[int] = Counter()  # by prime, the most probes that a polynomial asks
@@ -146,12 +149,10 @@ class Lifting:
             if output in self._shared.leaders and (lift.complete or -1 not in lift.parts):
                 self._shared.learn(output, lift.denominator(self.factorer))
             if lift.complete and not (unlucky or undefined):
-                function = lift.result(self.factorer)
-                if function == refuted:
+                if refuted and refuted == lift.result(self.factorer):
                     break
-                if not (yield from self.check({output: function})):
+                if not (refuted := (yield from self._conclude(output, lift))):
                     return
-                refuted = function
                 self._dispatcher.observer.doubt()
             if k >= _MANY_PRIMES and k.bit_count() == 1:
                 self._dispatcher.observer.doubt()
@@ -174,6 +175,26 @@ class Lifting:
                 unlucky = True
             sampling.release(np.array([output]))
         raise Setback("the result failed the check on a fresh prime")
+
+    def _conclude(self, output: int, lift: Lift) -> Task[Factored | None]:
+        """Report a complete lift, or give its function if that fails the check.
+
+        In a crowd, all that a round has completed are factored and checked together.
+        """
+        if not (self._in_bulk and self._n_lifts > _CROWD) or self._numerators.leads(output):
+            function = lift.result(self.factorer)
+            return function if (yield from self.check({output: function})) else None
+        if not self._complete:
+            self._dispatcher.spawn(self._check_complete())
+        self._complete[output] = lift.product()
+        while output not in self._refuted:
+            yield ()
+        return self._refuted.pop(output)
+
+    def _check_complete(self) -> Task[None]:
+        functions, self._complete = self.factorer.products(self._complete), {}
+        wrong = yield from self.check(functions)
+        self._refuted |= dict.fromkeys(functions) | {output: functions[output] for output in wrong}
 
     def _include(self, output: int, lift: Lift, sampling: Sampling) -> Task[None]:
         """One more prime. If it does not fit, a factor that was taken for exact may be to blame."""

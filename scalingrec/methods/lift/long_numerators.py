@@ -45,6 +45,9 @@ class LongNumerators:
             self._leaders[part] = output, factors
             self._running.add(output)
 
+    def leads(self, output: int) -> bool:
+        return output in self._running
+
     def end(self, output: int, outcome: Factored | Failure | None = None) -> None:
         """A lift is over. It has no outcome if the probes have run out."""
         if output in self._running:

@@ -21,7 +21,7 @@ from scalingrec.function import Factored
 from scalingrec.methods.factor import Factor
 from scalingrec.methods.factors.splitting import divided, multiplied, recombined, split
 from scalingrec.methods.image import Image
-from scalingrec.methods.lift.irreducibles import Factorer
+from scalingrec.methods.lift.irreducibles import Factorer, Product
 from scalingrec.methods.survey.support import locate
 from scalingrec.polynomial import Integers, Polynomial, from_arrays, integer_ring, integers
 
@@ -86,13 +86,16 @@ class Lift:
         )
 
     def result(self, factorer: Factorer) -> Factored:
+        return factorer.product(*self.product())
+
+    def product(self) -> Product:
         """The function, once the lift is complete."""
         factors, content = Counter(self.factors), Fraction(1)
         for sign, part in self.parts.items():
             numerators, denominator = part.coefficients.over_one_denominator()
             factors[Factor(part.exponents, integers(numerators), exact=True)] = sign
             content /= Fraction(denominator) ** sign
-        return factorer.product(factors, content)
+        return factors, content
 
     def denominator(self, factorer: Factorer) -> list[Polynomial]:
         """Its irreducible factors, once it is known."""

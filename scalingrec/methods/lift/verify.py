@@ -9,11 +9,11 @@ from math import ceil
 import numpy as np
 
 from scalingrec.field.prime_field import Indices, Setback
-from scalingrec.field.ragged import counts_in, owners
 from scalingrec.field.vectors import multiply
 from scalingrec.function import Factored
 from scalingrec.methods.probing.quotients import Quotients
 from scalingrec.methods.probing.track import MOST_UNDEFINED_PRIMES, Task, Track, Undefined
+from scalingrec.ragged import counts_in, owners
 
 _SAFETY_BITS = 60
 

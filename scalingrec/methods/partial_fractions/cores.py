@@ -11,7 +11,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from scalingrec.field.prime_field import Mask, Vector
-from scalingrec.field.ragged import starts_of
 from scalingrec.field.sums import sums_on_row
 from scalingrec.field.terms import Batch
 from scalingrec.field.vectors import divide, multiply, weighted_rows
@@ -23,6 +22,7 @@ from scalingrec.methods.probing.sampling import INTERPOLATION, Sampling
 from scalingrec.methods.probing.sheet import probe_sheets
 from scalingrec.methods.probing.track import Failure, Task
 from scalingrec.methods.survey.support import BoundedSupports
+from scalingrec.ragged import starts_of
 
 
 def interpolate_cores(

@@ -10,7 +10,6 @@ from functools import cached_property
 import numpy as np
 
 from scalingrec.field.prime_field import Field, Mask, Setback, Vector
-from scalingrec.field.ragged import counts_in, starts_of
 from scalingrec.field.rationals import Rationals
 from scalingrec.field.sums import sums_on_row
 from scalingrec.field.terms import Batch, Terms, monomials
@@ -25,6 +24,7 @@ from scalingrec.methods.probing.sampling import LIFT, Sampling
 from scalingrec.methods.probing.sheet import probe_sheets
 from scalingrec.methods.probing.track import Task
 from scalingrec.poles import exact_quotient
+from scalingrec.ragged import counts_in, starts_of
 
 
 @dataclass

@@ -11,7 +11,6 @@ import numpy as np
 
 from scalingrec.field.fibres import solve_fibres
 from scalingrec.field.prime_field import Indices, Mask, Vector
-from scalingrec.field.ragged import counts_in, owners, starts_of
 from scalingrec.field.terms import Batch
 from scalingrec.field.vectors import divide
 from scalingrec.methods.factor import Factor
@@ -19,6 +18,7 @@ from scalingrec.methods.probing.quotients import Quotients
 from scalingrec.methods.probing.sampling import INTERPOLATION, Sampling
 from scalingrec.methods.probing.sheet import Sheet, probe_sheets
 from scalingrec.methods.probing.track import Task, Track, Wanted
+from scalingrec.ragged import counts_in, owners, starts_of
 
 POWER, POLE = 0, 1
 

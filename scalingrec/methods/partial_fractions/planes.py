@@ -16,7 +16,6 @@ import numpy as np
 from scalingrec.field.euclid import euclid_rows
 from scalingrec.field.fibres import on_fibres
 from scalingrec.field.prime_field import Field, Indices, Mask, Vector
-from scalingrec.field.ragged import starts_of
 from scalingrec.field.terms import monomials
 from scalingrec.field.univariates import Univariates
 from scalingrec.field.vectors import divide, multiply, powers
@@ -27,6 +26,7 @@ from scalingrec.methods.probing.sheet import Sheet, probe_sheets
 from scalingrec.methods.probing.track import Task, Track, Wanted
 from scalingrec.methods.survey.profiles import BOTTOM, LINE, TOP, Profiles
 from scalingrec.methods.survey.support import BoundedSupports
+from scalingrec.ragged import starts_of
 
 PlaneKey = tuple[int, int]  # the variable of the fibres; that of the base's slice, or LINE
 

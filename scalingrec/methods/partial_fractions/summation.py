@@ -9,11 +9,11 @@ import numpy as np
 
 from scalingrec.field.merging import Summands
 from scalingrec.field.prime_field import Field, Indices
-from scalingrec.field.ragged import counts_in, owners, starts_of
 from scalingrec.field.terms import Batch, Terms
 from scalingrec.field.threads import in_threads
 from scalingrec.methods.factor import Factor
 from scalingrec.methods.partial_fractions.pieces import POLE, POWER, Pieces, poles_in
+from scalingrec.ragged import counts_in, owners, starts_of
 
 
 def joined(pieces: Pieces, cores: Batch) -> Batch:

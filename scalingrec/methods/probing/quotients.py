@@ -10,7 +10,6 @@ import numpy as np
 
 from scalingrec.field.divided import reach, read_quotients
 from scalingrec.field.prime_field import Indices, Mask, Vector
-from scalingrec.field.ragged import counts_in, starts_of
 from scalingrec.field.terms import Batch, Terms
 from scalingrec.methods.probing.track import (
     Progression,
@@ -20,6 +19,7 @@ from scalingrec.methods.probing.track import (
     Undefined,
     is_hopeless,
 )
+from scalingrec.ragged import counts_in, starts_of
 
 Powers = Mapping[Any, int]  # of factors, which have `exponents` and integer `coefficients`
 

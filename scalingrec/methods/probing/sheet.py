@@ -7,9 +7,9 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from scalingrec.field.prime_field import Indices, Vector
-from scalingrec.field.ragged import ranges
 from scalingrec.field.vectors import multiply, powers
 from scalingrec.methods.probing.track import Task, Track, is_hopeless
+from scalingrec.ragged import ranges
 
 
 class Sheet:

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 
 from scalingrec.field.prime_field import Field, Indices, Univariate, Vector
-from scalingrec.field.ragged import ranges
 from scalingrec.field.univariates import Summary, Univariates
 from scalingrec.field.vectors import divide
 from scalingrec.methods.factor import Factor
 from scalingrec.methods.probing.quotients import Quotients
+from scalingrec.ragged import ranges
 
 DegreePair = Sequence[Sequence[int]]  # in each variable: numerator, denominator
 

@@ -16,11 +16,11 @@ import numpy as np
 
 from scalingrec.field.lattice import short_combinations
 from scalingrec.field.prime_field import Indices, Mask, Setback, Vector
-from scalingrec.field.ragged import counts_in, owners, ranges, starts_of
 from scalingrec.field.shares import keep_within
 from scalingrec.field.univariates import Univariates
 from scalingrec.field.vectors import divide, weighted_rows
 from scalingrec.methods.survey.profiles import LINE, Profiles
+from scalingrec.ragged import counts_in, owners, ranges, starts_of
 
 Weights = tuple[int, ...]
 

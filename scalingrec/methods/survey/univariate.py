@@ -10,7 +10,6 @@ from scalingrec.errors import ReconstructionError
 from scalingrec.field.euclid import FIRST_TRY, euclid, euclid_rows
 from scalingrec.field.jit import Kernel
 from scalingrec.field.prime_field import Indices, Mask, Setback, Univariate, Vector, coefficients_of
-from scalingrec.field.ragged import starts_of
 from scalingrec.field.recurrence import recurrence, roots_among
 from scalingrec.field.univariates import Univariates
 from scalingrec.field.vandermonde import Vandermonde
@@ -18,6 +17,7 @@ from scalingrec.field.vectors import powers, scale
 from scalingrec.methods.probing.quotients import Quotient, Quotients
 from scalingrec.methods.probing.sampling import Sampling
 from scalingrec.methods.probing.track import Task, Track, further
+from scalingrec.ragged import starts_of
 
 Ratio = tuple[Univariate, Univariate]
 
