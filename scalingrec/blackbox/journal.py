@@ -16,6 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scalingrec.blackbox.base import Replies
+from scalingrec.blackbox.finished import Finished
 from scalingrec.files import storing
 
 Reader = Callable[[int, int], bytes]  # so many bytes from an offset
@@ -49,11 +50,12 @@ class Block:
     @classmethod
     def of(cls, source: int, prime: int, points: NDArray[np.uint64], replies: Replies) -> "Block":
         defined = replies.defined[:, None]
-        values = replies.values * defined
+        values = replies.values if defined.all() else replies.values * defined
         columns = np.flatnonzero(values.any(axis=0))
         head = np.concatenate((points, defined), axis=1, dtype="<u8")
-        table = np.concatenate((head, values[:, columns]), axis=1, dtype="<u8")
-        read = _reader(io.BytesIO(columns.astype("<u8").tobytes() + table.tobytes()))
+        stored = values if len(columns) == values.shape[1] else values.take(columns, axis=1)
+        table = np.ascontiguousarray(np.concatenate((head, stored), axis=1, dtype="<u8"))
+        read = _reader(io.BytesIO(b"".join([columns.astype("<u8").data, table.data])))
         return cls(
             source, prime, values.shape[1] * bool(defined.any()), len(columns), head, read, 0
         )
@@ -79,16 +81,17 @@ class Block:
         chosen = np.arange(len(self)) if rows is None else np.array(rows)
         first, count = int(chosen.min()), int(np.ptp(chosen)) + 1
         table = self._words(self.n_columns + first * self.width, count * self.width)
-        values = np.zeros((len(chosen), self.n_outputs), np.uint64)
-        stored = table.reshape(count, self.width)[chosen - first, self.n_variables + 1 :]
-        values[:, self._words(0, self.n_columns)] = stored
+        values = table.reshape(count, self.width)[chosen - first, self.n_variables + 1 :]
+        if self.n_columns < self.n_outputs:
+            stored, values = values, np.zeros((len(chosen), self.n_outputs), np.uint64)
+            values[:, self._words(0, self.n_columns)] = stored
         return Replies(values, self.head[chosen, -1] != 0)
 
     def _words(self, first: int, count: int) -> NDArray[np.uint64]:
         return np.frombuffer(self.read(self.start + _WORD * first, _WORD * count), "<u8")
 
 
-Record = Block | dict[str, Any]
+Record = Block | Finished | dict[str, Any]
 
 
 class Journal(Protocol):
@@ -102,7 +105,9 @@ def encode(record: Record) -> bytes:
         sizes = len(record), record.n_variables, record.n_outputs, record.n_columns
         words = record.read(record.start, _WORD * (record.n_columns + len(record) * record.width))
         tag, end = (_LABELLED_TAG, _DIGEST.pack(record.heading)) if record.heading else (_TAG, b"")
-        body = _BLOCK.pack(tag, record.source, record.prime, *sizes) + words + end
+        body = b"".join([_BLOCK.pack(tag, record.source, record.prime, *sizes), words, end])
+    elif isinstance(record, Finished):
+        body = record.body
     else:
         body = json.dumps(record, separators=(",", ":")).encode()
     return _HEADER.pack(_MARK, zlib.crc32(body), len(body)) + body
@@ -119,8 +124,10 @@ def decode(file: IO[bytes], read: Reader | None = None) -> Iterator[Record]:
         offset = start + _HEADER.size
         body = now(offset, length) if mark == _MARK and length <= size - offset else b""
         if body and zlib.crc32(body) == checksum:
-            is_block = body.startswith((_TAG, _LABELLED_TAG))
-            yield _block(body, read or now, offset) if is_block else json.loads(body)
+            if body.startswith((_TAG, _LABELLED_TAG)):
+                yield _block(body, read or now, offset)
+            else:
+                yield Finished.found_in(body) or json.loads(body)
             start = offset + length
         else:
             found = now(start + 1, _SEARCH_BYTES + len(_MARK)).find(_MARK)

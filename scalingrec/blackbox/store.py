@@ -2,20 +2,21 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
-from fractions import Fraction
-from typing import Any
+from functools import cache, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from scalingrec.blackbox.base import Replies
+from scalingrec.blackbox.finished import Finished, polynomial_of, terms_text
 from scalingrec.blackbox.journal import Block, Journal, Record
 from scalingrec.blackbox.labels import LABELLED, Heading, Table, by_heading, usual
 from scalingrec.blackbox.prober import IN_PROCESS
 from scalingrec.function import Factored
-from scalingrec.polynomial import Polynomial, integers
 
 Probe = tuple[Block, int]
+
+_REMEMBERED = 1 << 12  # texts of factors
 
 
 class History:
@@ -120,7 +121,7 @@ class History:
                 self.finished.clear()
             case {"finished": None}:
                 self.finished.clear()
-            case {"finished": output}:
+            case Finished(output):
                 self.finished.add(output)
 
     def _count(self, block: Block) -> None:
@@ -144,6 +145,7 @@ class Store:
 
     def __init__(self, journal: Journal) -> None:
         self._journal, self.history = journal, History(journal)
+        self._text = lru_cache(_REMEMBERED)(terms_text)
         self.restart()
 
     def restart(self) -> None:
@@ -249,49 +251,20 @@ class Store:
 
     def finish(self, output: int, function: Factored) -> None:
         if output not in self.history.finished:
-            self._journal.append({"finished": output, **_function_record(function)})
-            self.history.finished.add(output)
+            self._record(Finished.of(output, function, self._text))
 
     def drop_finished(self) -> None:
         self._record({"finished": None})
 
     def finished(self) -> dict[int, Factored]:
         """The outputs that earlier runs have finished, read from the journal again."""
-        wanted, functions = self.history.finished, {}
-        for record in self._journal if wanted else ():
-            if isinstance(record, dict) and record.get("finished") in wanted:
-                functions[record["finished"]] = _function(record)
-        return functions
+        wanted, polynomial = self.history.finished, cache(polynomial_of)
+        return {
+            record.output: record.function(polynomial)
+            for record in (self._journal if wanted else ())
+            if isinstance(record, Finished) and record.output in wanted
+        }
 
 
 def _width(block: Block) -> int:
     return LABELLED if block.heading else block.n_outputs
-
-
-# Hexadecimal, because Python refuses to convert very long decimal numbers.
-def _function_record(function: Factored) -> dict[str, Any]:
-    return {
-        "variables": function.n_variables,
-        "modulus": function.modulus,
-        "content": [f"{part:x}" for part in function.content.as_integer_ratio()],
-        "factors": [
-            [power, [[f"{c:x}", *monomial] for monomial, c in polynomial.terms()]]
-            for polynomial, power in function.factors
-        ],
-    }
-
-
-def _function(record: dict[str, Any]) -> Factored:
-    factors = tuple(
-        (
-            Polynomial(
-                np.array([term[1:] for term in terms], np.int64),
-                integers([int(term[0], 16) for term in terms]),
-            ),
-            power,
-        )
-        for power, terms in record["factors"]
-    )
-    numerator, denominator = (int(part, 16) for part in record["content"])
-    content = Fraction(numerator, denominator)
-    return Factored(record["variables"], content, factors, record["modulus"])

@@ -96,3 +96,23 @@ def test_finished_outputs_survive_their_bytes(modulus):
     function, journal = Factored(2, Fraction(-3, 10**5000), factors, modulus), []
     Store(journal).finish(4, function)
     assert Store(list(decoded(encode(journal[0])))).finished() == {4: function}
+
+
+@given(st.data(), st.integers(0, 3), st.fractions())
+def test_a_finished_output_is_the_json_that_the_manual_describes(data, n, content):
+    monomials = st.tuples(*[st.integers(0, 300)] * n)
+    numbers = st.one_of(st.integers(-(2**70), 2**70), st.sampled_from([-(2**63), 2**63]))
+    terms = st.dictionaries(monomials, numbers.filter(bool), min_size=1, max_size=4)
+    pairs = data.draw(st.lists(st.tuples(terms, st.integers(-20, 20)), max_size=3))
+    factors = tuple((Polynomial.of(integer_ring(n).from_dict(own)), k) for own, k in pairs)
+    function, journal = Factored(n, content, factors), []
+    Store(journal).finish(7, function)
+    record = {
+        "finished": 7,
+        "variables": n,
+        "modulus": None,
+        "content": [f"{content.numerator:x}", f"{content.denominator:x}"],
+        "factors": [[k, [[f"{own[m]:x}", *m] for m in sorted(own)[::-1]]] for own, k in pairs],
+    }
+    assert encode(journal[0]) == encode(record)
+    assert Store(list(decoded(encode(record)))).finished() == {7: function}
