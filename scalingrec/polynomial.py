@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from functools import cached_property
 from itertools import chain, pairwise, starmap
 from math import prod
 from typing import Any
@@ -77,6 +76,7 @@ class Polynomial:
             _listed(exponents[:_LISTED], coefficients[:_LISTED]),
         )
         self._head, self._hash = head, hash((head, sum(head)))  # -1 and -2 have one hash
+        self.is_one = not self.total_degree and head[-1:] == (1,)
         # Short ones of low degree come first, and terms are read only to break a tie.
         ties = head if len(coefficients) <= _LISTED else self
         self.place = len(coefficients), self.total_degree, ties
@@ -105,10 +105,6 @@ class Polynomial:
     @property
     def flint(self) -> FlintPolynomial:
         return from_arrays(integer_ring(self.exponents.shape[1]), self.exponents, self.coefficients)
-
-    @cached_property
-    def is_one(self) -> bool:
-        return not self.total_degree and self.coefficients.tolist() == [1]
 
     def terms(self) -> Iterator[tuple[list[int], int]]:
         return zip(self.exponents.tolist(), self.coefficients.tolist(), strict=True)
