@@ -51,7 +51,8 @@ def read_quotients(
         if inverted[k]:
             above, below = below, above
         for i in range(end - begin):
-            above[i], below[i], defined[begin + i] = table[i, columns[k]], 1, probed[i]
+            above[i] = table[i, columns[k]] if probed[i] else np.uint64(0)  # or there is no column
+            below[i], defined[begin + i] = 1, probed[i]
         for pair in range(starts[chosen[k]], starts[chosen[k] + 1]):
             target, place = below if powers[pair] > 0 else above, places[factors[pair]]
             for i in range(end - begin):

@@ -8,7 +8,7 @@ from boxes import FractionBox, HoledBox, solve, variables
 
 from scalingrec.errors import BudgetError
 from scalingrec.methods import run
-from scalingrec.methods.lift import crowd
+from scalingrec.methods.lift import crowd, lifting
 from scalingrec.methods.lift.verify import Verifier
 from scalingrec.methods.options import THIRD_REVISION, Observer, Options
 
@@ -51,6 +51,7 @@ def test_the_points_are_those_that_each_output_would_ask_for(monkeypatch, kind, 
 def test_a_crowd_takes_few_calls_and_no_more_probes(monkeypatch):
     outputs = long_outputs(0, 240)
     old = solve(FractionBox(2, outputs), revision=THIRD_REVISION)[1]
+    monkeypatch.setattr(lifting, "_TOGETHER", 30)
     steps = sizes_of_calls(monkeypatch, crowd, "_solve", 0)
     checks = sizes_of_calls(monkeypatch, Verifier, "agree", 1)
     new = solve(FractionBox(2, outputs))[1]
@@ -72,3 +73,9 @@ def test_a_crowd_stops_at_the_limit_with_right_outputs_only(share):
     assert len(finished) < len(outputs)
     assert finished or share < 0.9
     assert all(function == functions[output] for output, function in finished.items())
+
+
+def test_a_crowd_that_cannot_be_checked_fails_output_by_output():
+    outputs = [(tables.polynomial(Random(k), tables.up_to(2, 2), 90), Y - 4) for k in range(120)]
+    with pytest.raises(BudgetError, match="output 1: the list of 2 primes"):
+        solve(FractionBox(2, outputs), primes=(FIRST, SECOND))

@@ -6,10 +6,13 @@ from random import Random
 import pytest
 from boxes import FractionBox, solve, variables
 
+from scalingrec.blackbox.base import Replies
 from scalingrec.errors import LimitError, ReconstructionError
 from scalingrec.methods import run
 from scalingrec.methods.options import METHODS, Observer, Options
 from scalingrec.methods.probing.ledger import Ledger
+from scalingrec.methods.probing.quotients import Quotient
+from scalingrec.methods.toy import Toy
 
 x, y, z = variables(3)
 MIXED = [
@@ -169,3 +172,10 @@ def test_hopeless_scaling_is_refused_before_it_is_paid_for():
 
 def test_a_prime_that_is_too_small():
     fail(FractionBox(3, [((x + y) ** 30, x**9 + z)]), ReconstructionError, "small", modulus=13)
+
+
+def test_nothing_is_read_of_a_track_that_has_no_value_yet():
+    """Its table has no columns, and a kernel that looked for this one would crash."""
+    track = Toy(lambda x: x).sampling.diagonal()
+    track.extend(*Replies.of([None, None])[:2], None)
+    assert Quotient.of(2**55, {}).read(track, 2)[1].tolist() == [False, False]

@@ -13,7 +13,7 @@ from scalingrec.field.prime_field import Field, Setback, Vector
 from scalingrec.function import Factored
 from scalingrec.methods.factor import Factor
 from scalingrec.methods.image import Image
-from scalingrec.methods.lift.irreducibles import Factorer, Product
+from scalingrec.methods.lift.irreducibles import Factorer
 from scalingrec.methods.lift.long_factors import LongFactors, long_parts
 from scalingrec.methods.lift.long_numerators import LongNumerators
 from scalingrec.methods.lift.residues import Lift, rejoined, with_factors
@@ -30,6 +30,7 @@ FurtherImage = Callable[[Lift, int, Sampling], Task[dict[int, Vector]]]
 # Coefficients seldom need so many. Those of a black box that has changed never settle.
 _MANY_PRIMES = 16
 _CROWD = 100  # outputs that need more than the plain lift, from which their time matters
+_TOGETHER = 256  # lifts that are checked at once; more would take much memory
 
 
 class Lifting:
@@ -57,8 +58,8 @@ class Lifting:
         self._verifier = Verifier(primes.check, options.bits, options.modulus is not None)
         self._shared, self._numerators = LongFactors(self._field), LongNumerators(self._field)
         self._deferred: dict[int, tuple[Image, Mapping[Factor, int]]] = {}
-        self._complete: dict[int, Product] = {}  # lifts that wait for their check
-        self._refuted: dict[int, Factored | None] = {}  # and then, None for those that have passed
+        self._complete: list[tuple[int, Lift]] = []  # those that wait for their check
+        self._verdicts: dict[int, Outcome | None] = {}  # None for those that have then passed
         self._begun = False  # all first images are known
         self._n_lifts = 0
         self._longest: Counter[int] = Counter()  # by prime, the most probes that a polynomial asks
@@ -186,15 +187,23 @@ class Lifting:
             return function if (yield from self.check({output: function})) else None
         if not self._complete:
             self._dispatcher.spawn(self._check_complete())
-        self._complete[output] = lift.product()
-        while output not in self._refuted:
+        self._complete.append((output, lift))
+        while output not in self._verdicts:
             yield ()
-        return self._refuted.pop(output)
+        if isinstance(verdict := self._verdicts.pop(output), Failure):
+            raise verdict
+        return verdict
 
     def _check_complete(self) -> Task[None]:
-        functions, self._complete = self.factorer.products(self._complete), {}
-        wrong = yield from self.check(functions)
-        self._refuted |= dict.fromkeys(functions) | {output: functions[output] for output in wrong}
+        complete, self._complete = self._complete, []
+        for first in range(0, len(complete), _TOGETHER):
+            lifts = dict(complete[first : first + _TOGETHER])
+            try:
+                functions = self.factorer.products({o: lift.product() for o, lift in lifts.items()})
+                wrong = yield from self.check(functions)
+                self._verdicts |= {o: functions[o] if o in wrong else None for o in lifts}
+            except (Setback, LimitError) as failure:
+                self._verdicts |= dict.fromkeys(lifts, failure)
 
     def _include(self, output: int, lift: Lift, sampling: Sampling) -> Task[None]:
         """One more prime. If it does not fit, a factor that was taken for exact may be to blame."""
